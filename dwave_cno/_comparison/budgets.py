@@ -1,0 +1,173 @@
+"""How to make each kind of sampler use a given number of seconds."""
+
+import importlib
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import dimod
+
+from .. import _memory
+
+Run = Callable[[int], dimod.SampleSet]  # takes a seed
+_Planner = Callable[[Any, dimod.BinaryQuadraticModel, float], Run]
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A sampler, and the way to give it a budget."""
+
+    sampler: Any
+    planner: _Planner
+    threads: int | None  # None if unknown
+
+    def prepare(self, bqm: dimod.BinaryQuadraticModel, seconds: float) -> Run:
+        """Warm the sampler up on this model, and return what to time."""
+        return self.planner(self.sampler, bqm, seconds)
+
+
+def _seconds(call: Callable[..., Any], *args: Any, **keywords: Any) -> float:
+    began = time.perf_counter()
+    call(*args, **keywords)
+    return time.perf_counter() - began
+
+
+def _by_count(
+    sample: Callable[[int, int], dimod.SampleSet], seconds: float, smallest: int = 1
+) -> Run:
+    """Fit a count of sweeps or reads to the time, and correct it after every run."""
+    sample(smallest, 0)
+    overhead = min(_seconds(sample, smallest, 0) for _ in range(2))
+    usable = max(seconds - overhead, 0.0)
+    count, spent = smallest, 0.0
+    while usable and spent < usable / 8 and count < 10**8:
+        count *= 3
+        spent = _seconds(sample, count, 0) - overhead
+    count = max(smallest, int(count * usable / max(spent, usable / 8, 1e-9)))
+
+    def run(seed: int) -> dimod.SampleSet:
+        nonlocal count
+        began = time.perf_counter()
+        sampleset = sample(count, seed)
+        ratio = usable / max(time.perf_counter() - began - overhead, 1e-9)
+        count = max(smallest, int(count * min(max(ratio, 0.5), 2.0)))
+        return sampleset
+
+    return run
+
+
+def _annealer(sampler: Any, bqm: dimod.BQM, seconds: float, reads: int = 1) -> Run:
+    def sample(count: int, seed: int) -> dimod.SampleSet:
+        # Building a schedule with a step for every sweep would eat a long run's time.
+        per_step = math.ceil(count / 10_000)
+        return sampler.sample(
+            bqm,
+            num_reads=reads,
+            num_sweeps=count - count % per_step,
+            num_sweeps_per_beta=per_step,
+            seed=seed,
+        )
+
+    return _by_count(sample, seconds, smallest=2)
+
+
+def _openjij(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
+    # OpenJij wants labels that it can sort.
+    numbered, labels = bqm.relabel_variables_as_integers(inplace=False)
+
+    def sample(count: int, seed: int) -> dimod.SampleSet:
+        found = sampler.sample(numbered.copy(), num_sweeps=count, num_reads=1, seed=seed)
+        named = [labels.get(variable, variable) for variable in found.variables]
+        samples = found.record.sample, named
+        return dimod.SampleSet.from_samples(samples, found.vartype, 0, sort_labels=False)
+
+    return _by_count(sample, seconds, smallest=2)
+
+
+def _steepest(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
+    return _by_count(lambda count, seed: sampler.sample(bqm, num_reads=count, seed=seed), seconds)
+
+
+def _tabu(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
+    if problem := _memory.shortfall(40 * bqm.num_variables**2):
+        raise MemoryError(f"tabu's dense matrix {problem}")
+    overhead = _seconds(sampler.sample, bqm, timeout=1)
+    # Where setting up takes most of the time, it still gets half for its search.
+    timeout = max(1, round(1000 * max(seconds - overhead, seconds / 2)))
+    return lambda seed: sampler.sample(bqm, timeout=timeout, num_reads=1, seed=seed)
+
+
+def _function(function: Any, bqm: dimod.BQM, seconds: float) -> Run:
+    function(bqm, min(seconds, 0.2), 0)
+    return lambda seed: function(bqm, seconds, seed)
+
+
+def _any_sampler(sampler: Any, bqm: dimod.BQM, seconds: float, threads: int) -> Run:
+    """Pass `time_limit` if the sampler takes it. Otherwise call it until the time is up."""
+
+    def sample(seconds: float, seed: int) -> dimod.SampleSet:
+        offered = {"time_limit": seconds, "seed": seed, "num_threads": threads}
+        taken = {name: value for name, value in offered.items() if name in sampler.parameters}
+        sampleset = sampler.sample(bqm, **taken)
+        sampleset.resolve()
+        return sampleset
+
+    def repeat(seed: int) -> dimod.SampleSet:
+        began, found = time.perf_counter(), list[dimod.SampleSet]()
+        while not found or (time.perf_counter() - began) * (1 + 0.5 / len(found)) < seconds:
+            found.append(sample(seconds, (seed * 1_000_003 + len(found)) % 2**31))
+        return min(found, key=lambda sampleset: sampleset.record.energy.min())
+
+    for _ in range(2):  # the first call may spend its time loading code
+        sample(min(seconds, 0.1), 0)
+    return partial(sample, seconds) if "time_limit" in sampler.parameters else repeat
+
+
+# Each name's module, class and planner.
+KNOWN: dict[str, tuple[str, str, _Planner | None]] = {
+    "cno": ("dwave_cno", "CNOSampler", None),
+    "annealer": ("dwave.samplers", "SimulatedAnnealingSampler", _annealer),
+    "annealer-x10": ("dwave.samplers", "SimulatedAnnealingSampler", partial(_annealer, reads=10)),
+    "tabu": ("dwave.samplers", "TabuSampler", _tabu),
+    "steepest": ("dwave.samplers", "SteepestDescentSolver", _steepest),
+    "openjij": ("openjij", "SASampler", _openjij),
+}
+
+
+def installed() -> list[str]:
+    names = []
+    for name, (module, _, _) in KNOWN.items():
+        try:
+            importlib.import_module(module)
+        except ImportError:
+            continue
+        names.append(name)
+    return names
+
+
+def entrant(sampler: Any, threads: int) -> Entrant:
+    """Accept a known name, a dimod sampler, or a function of `(bqm, seconds, seed)`."""
+    planner = None
+    if isinstance(sampler, str):
+        if sampler not in KNOWN:
+            raise ValueError(f"unknown sampler {sampler!r}; use one of {', '.join(KNOWN)}")
+        module, name, planner = KNOWN[sampler]
+        try:
+            sampler = getattr(importlib.import_module(module), name)()
+        except ImportError:
+            raise ValueError(f"{sampler!r} needs {module}; install dwave-cno[peers]") from None
+    if isinstance(sampler, type) or not (hasattr(sampler, "sample") or callable(sampler)):
+        raise TypeError(f"expected a sampler, its name or a function, not {sampler!r}")
+    if not hasattr(sampler, "sample"):
+        return Entrant(sampler, _function, None)
+    for kind in type(sampler).__mro__:
+        for module, name, known in KNOWN.values():
+            if kind.__name__ == name and kind.__module__.startswith(module):
+                planner = planner or known
+    if planner:
+        return Entrant(sampler, planner, 1)
+    obeys = "num_threads" in sampler.parameters
+    return Entrant(sampler, partial(_any_sampler, threads=threads), threads if obeys else None)

@@ -1,0 +1,125 @@
+"""What a comparison found: its summary, table and files."""
+
+import csv
+import io
+import json
+import math
+import statistics
+from dataclasses import dataclass
+from typing import Any
+
+from .._text import PathLike, write_text
+
+# Each column of the printed table, with its heading and number format.
+_COLUMNS = {
+    "problem": ("problem", ""),
+    "sampler": ("sampler", ""),
+    "time_limit": ("limit s", "g"),
+    "seconds": ("used s", ".3f"),
+    "threads": ("threads", "d"),
+    "best": ("best", ".10g"),
+    "mean": ("mean", ".10g"),
+    "std": ("std", ".3g"),
+    "gap_percent": ("gap %", ".3g"),
+    "success_rate": ("success", ".0%"),
+    "time_to_target": ("to target s", ".3g"),
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """The result of `compare`. Printing it gives a table.
+
+    Attributes:
+        runs: A dict for each run, with `problem`, `sampler`, `time_limit`, `seed`, `energy`,
+            `seconds`, `cpu_seconds`, `threads` and `error`.
+        best_known: The best known energies that the caller gave.
+    """
+
+    runs: list[dict[str, Any]]
+    best_known: dict[str, float]
+
+    def summary(self) -> list[dict[str, Any]]:
+        """Return a dict for each problem, sampler and time limit. None means not measured."""
+        groups: dict[tuple, list[dict[str, Any]]] = {}
+        lowest: dict[str, float] = {}
+        for run in self.runs:
+            groups.setdefault((run["problem"], run["sampler"], run["time_limit"]), []).append(run)
+            if run["error"] is None:
+                lowest[run["problem"]] = min(run["energy"], lowest.get(run["problem"], math.inf))
+        targets = lowest | self.best_known
+        return [_summarise(runs, targets.get(key[0])) for key, runs in groups.items()]
+
+    def to_csv(self, path: PathLike) -> None:
+        """Save the summary. A name that a spreadsheet would run as a formula gets a leading '."""
+        rows, content = self.summary(), io.StringIO()
+        writer = csv.writer(content)
+        writer.writerow(rows[0])
+        writer.writerows([_inert(value) for value in row.values()] for row in rows)
+        write_text(path, content.getvalue())
+
+    def to_json(self, path: PathLike) -> None:
+        """Save the summary and every run."""
+        content = {"summary": self.summary(), "runs": self.runs, "best_known": self.best_known}
+        write_text(path, json.dumps(content, indent=1) + "\n")
+
+    def plot(self, figure: Any = None) -> Any:
+        """Draw energy against time, with one panel for each problem. Return the figure."""
+        from ..plot import comparison
+
+        return comparison(self, figure)
+
+    def __repr__(self) -> str:
+        rows = self.summary()
+        cells = [[heading for heading, _ in _COLUMNS.values()]] + [
+            [
+                "-" if row[key] is None else format(row[key], spec)
+                for key, (_, spec) in _COLUMNS.items()
+            ]
+            for row in rows
+        ]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        layout = "  ".join(f"{{:{'<' if k < 2 else '>'}{width}}}" for k, width in enumerate(widths))
+        failures = [
+            f"{row['sampler']} failed {row['failures']} of {row['runs']} runs on "
+            f"{row['problem']}: {row['error']}"
+            for row in rows
+            if row["failures"]
+        ]
+        return "\n".join([layout.format(*line) for line in cells] + failures)
+
+
+def _summarise(runs: list[dict[str, Any]], target: float | None) -> dict[str, Any]:
+    good = [run for run in runs if run["error"] is None]
+    row = {key: runs[0].get(key) for key in _COLUMNS} | {
+        "seconds": None,
+        "cpu_seconds": None,
+        "target": target,
+        "gap": None,
+        "runs": len(runs),
+        "failures": len(runs) - len(good),
+        "error": next((run["error"] for run in runs if run["error"]), None),
+    }
+    if not good or target is None:
+        return row
+    energies = [run["energy"] for run in good]
+    mean, seconds = statistics.fmean(energies), statistics.fmean(run["seconds"] for run in good)
+    rate = sum(energy <= target + 1e-12 * abs(target) for energy in energies) / len(runs)
+    # The usual time to solution: enough repeats to reach the target with 99% confidence.
+    repeats = math.log(0.01) / math.log(1 - min(rate, 0.99)) if rate else None
+    return row | {
+        "seconds": seconds,
+        "cpu_seconds": statistics.fmean(run["cpu_seconds"] for run in good),
+        "best": min(energies),
+        "mean": mean,
+        "std": statistics.stdev(energies) if len(good) > 1 else 0.0,
+        "gap": mean - target,
+        "gap_percent": 100 * (mean - target) / abs(target) if target else None,
+        "success_rate": rate,
+        "time_to_target": repeats and seconds * repeats,
+    }
+
+
+def _inert(value: Any) -> Any:
+    risky = isinstance(value, str) and (value.lstrip()[:1] in "=+-@" or value[0] in "\t\r")
+    return f"'{value}" if risky else value

@@ -1,0 +1,130 @@
+"""Times every sampler on every problem."""
+
+import itertools
+import os
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import dimod
+
+from .._formats import read_bqm
+from .._labels import check_bqm, in_vartype, read_states
+from .._settings import finite, flag, integer, positive
+from .._text import plain_name
+from . import budgets
+from .results import Comparison
+
+
+def compare(
+    problems: Any,
+    samplers: Any = None,
+    *,
+    time_limit: float | Iterable[float] = 1.0,
+    seeds: int | Iterable[int] = 5,
+    best_known: Mapping[str, float] | None = None,
+    num_threads: int = 1,
+    progress: bool = False,
+) -> Comparison:
+    """Run samplers on problems at equal wall time, one run at a time.
+
+    Args:
+        problems: A BQM or a file's path, a list of them, or a mapping from names to them.
+        samplers: A list, or a mapping from names. Each is a dimod sampler, a function
+            `(bqm, seconds, seed) -> SampleSet`, or one of the names `"cno"`, `"annealer"`,
+            `"annealer-x10"`, `"tabu"`, `"steepest"` and `"openjij"`. By default, all of those
+            that are installed.
+        time_limit: Seconds for each run, or several such budgets.
+        seeds: How many seeds, or which. They must be below 2³¹.
+        best_known: Each problem's best known energy. By default, the lowest found here.
+        num_threads: Passed to the samplers that take it.
+        progress: Show a progress bar on standard error.
+
+    Returns:
+        The runs and their summary. A sampler's failure is recorded there, and not raised.
+    """
+    from tqdm import tqdm
+
+    limits = time_limit if isinstance(time_limit, Iterable) else [time_limit]
+    limits = list(dict.fromkeys(positive("time_limit", limit) for limit in limits))
+    seeds = seeds if isinstance(seeds, Iterable) else range(integer("seeds", seeds, 1))
+    seeds = [integer("seeds", seed, 0) for seed in seeds]
+    threads = integer("num_threads", num_threads, 1)
+    models = {name: _model(problem) for name, problem in _named(problems).items()}
+    samplers = _named(budgets.installed() if samplers is None else samplers, by_path=False)
+    entrants = {name: budgets.entrant(sampler, threads) for name, sampler in samplers.items()}
+    if not (models and entrants and limits and seeds):
+        raise ValueError("compare needs at least one problem, sampler, time limit and seed")
+    targets = {name: finite("best_known", value) for name, value in (best_known or {}).items()}
+    for name in targets.keys() - models.keys():
+        raise ValueError(f"best_known names {name!r}, which is not one of {list(models)}")
+
+    runs = (
+        {"problem": problem, "sampler": name, "time_limit": limit, **run}
+        for problem, name, limit in itertools.product(models, entrants, limits)
+        for run in _runs(entrants[name], models[problem], limit, seeds)
+    )
+    total = len(models) * len(entrants) * len(limits) * len(seeds)
+    bar = tqdm(runs, "comparing", total, leave=False, disable=not flag("progress", progress))
+    return Comparison(list(bar), targets)
+
+
+def _runs(
+    entrant: budgets.Entrant, bqm: dimod.BinaryQuadraticModel, limit: float, seeds: list[int]
+) -> Iterator[dict[str, Any]]:
+    run, error = None, None
+    try:
+        run = entrant.prepare(bqm.copy(), limit)  # a copy, in case the sampler changes it
+    except Exception as failure:
+        error = _describe(failure)
+    for seed in seeds:
+        record = {"seed": seed, "energy": None, "seconds": None, "cpu_seconds": None}
+        yield record | {"threads": entrant.threads, "error": error} | _timed(run, bqm, seed)
+
+
+def _timed(run: budgets.Run | None, bqm: dimod.BinaryQuadraticModel, seed: int) -> dict[str, Any]:
+    if run is None:
+        return {}
+    try:
+        wall, cpu = time.perf_counter(), time.process_time()
+        sampleset = run(seed)
+        sampleset.resolve()
+        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+        states = read_states("the sample set", bqm, sampleset)
+        if not len(states) and bqm.num_variables:
+            raise ValueError("the sampler returned no samples")
+        energies = bqm.energies((in_vartype(states, bqm.vartype), bqm.variables))
+        energy = finite("the energy", float(min(energies, default=bqm.offset)))
+    except Exception as failure:
+        return {"error": _describe(failure)}
+    return {"energy": energy, "seconds": wall, "cpu_seconds": cpu}
+
+
+def _describe(failure: Exception) -> str:
+    return " ".join(f"{type(failure).__name__}: {failure}".split())
+
+
+def _model(problem: Any) -> dimod.BinaryQuadraticModel:
+    if isinstance(problem, str | os.PathLike):
+        return read_bqm(problem)
+    check_bqm(problem)
+    return problem
+
+
+def _named(items: Any, by_path: bool = True) -> dict[str, Any]:
+    if isinstance(items, Mapping):
+        return {str(name): item for name, item in items.items()}
+    single = isinstance(items, str | dimod.BinaryQuadraticModel) or not isinstance(items, Iterable)
+    named: dict[str, Any] = {}
+    for item in [items] if single else items:
+        if isinstance(item, str | os.PathLike):
+            name = plain_name(item).stem if by_path else str(item)
+        else:
+            name = "bqm" if by_path else getattr(item, "__name__", type(item).__name__)
+        named[unused_name(name, named)] = item
+    return named
+
+
+def unused_name(name: str, taken: Mapping[str, Any]) -> str:
+    options = itertools.chain([name], (f"{name} ({k})" for k in itertools.count(2)))
+    return next(option for option in options if option not in taken)

@@ -1,0 +1,139 @@
+"""The default network: noisy single neurons, 32 networks to a block."""
+
+import numpy as np
+
+from .._batches import Batches
+from .._model import Model
+from .._runtime import Effort, Pace, Runtime
+from .._swarm import Memory
+from . import crossover, noise, number_types, sweeps
+from .block import Blocks, random_states, sweep_seconds
+from .noisy import NoisyPopulation
+from .vectors import LANES
+
+# Up to this mean degree, recomputing a field is faster than keeping it up to date.
+_RECOMPUTE_DEGREE = 24
+# Beyond this mean degree, the places where two states differ form one cluster.
+_CLUSTER_DEGREE = 14
+
+
+class AnnealedPopulation(NoisyPopulation):
+    """Metropolis sweeps in the narrowest safe integers, then the exact deterministic network."""
+
+    name = "hopfield"
+
+    def __init__(
+        self, model: Model, batches: Batches, initial: np.ndarray, runtime: Runtime
+    ) -> None:
+        super().__init__(runtime)
+        settings = runtime.settings
+        default = LANES * (settings.num_threads if settings.time_limit else 2)
+        self.size = settings.population(default, len(initial))
+        if settings.population_size is None:
+            self.size += -self.size % LANES  # spare lanes cost nothing
+        self._model, self._batches, self._initial = model, batches, initial
+        self._degree = len(model.weights) / model.size
+        self._blocks = Blocks(model, self.size, runtime)
+        self.pace = Pace(runtime, self._blocks.count, self._blocks.sweep_seconds)
+        affordable = max(200, int(3 / self._blocks.sweep_seconds))
+        self.default_sweeps = min(2000, 100 + 20 * model.size, affordable)
+        self.natural_sweeps = 20 + model.size / 9
+
+    def begin(self) -> tuple[np.ndarray, np.ndarray]:
+        """Descend without noise, and learn the temperatures from the equilibria."""
+        self.scatter()
+        self._starts[: len(self._initial)] = self._initial
+        states, energies = self._run(Effort(0), None)
+        if not self._runtime.halted():
+            self._calibrate(states[np.flatnonzero(energies < np.inf)[-4:]])
+        if len(self._initial) and not self._runtime.settings.beta_range:
+            given = slice(len(self._initial))
+            # Full heat would erase states that the caller has already optimised.
+            if (states[given] != self._initial).mean() < 0.1 and 2 * len(
+                self._initial
+            ) >= self.size:
+                self._first_rung = self.reheats[0]
+        return states, energies
+
+    def settle(self, effort: Effort, memory: Memory | None) -> tuple[np.ndarray, np.ndarray]:
+        states, energies = self._run(effort, memory)
+        if self._runtime.settings.social and self._degree <= _CLUSTER_DEGREE:
+            best = int(np.argmin(energies))
+            others = states[energies < np.inf]
+            if self._merge([states[best]] * len(others), others):
+                bits = self._blocks.pack(states[best : best + 1])
+                energies[best] = self._descend(bits, states[best : best + 1])[0]
+        return states, energies
+
+    def decode(self, state: np.ndarray) -> np.ndarray:
+        return state
+
+    def _calibrate(self, equilibria: np.ndarray) -> None:
+        model, stride = self._model, 1 + self._model.size // 20_000
+        costs = np.concatenate([np.abs(model.fields(state)[::stride]) for state in equilibria])
+        ladder = noise.ladder(costs, self._runtime.settings.beta_range)
+        error = np.quantile(ladder, 0.1) / 4
+        numbers = number_types.rounded(model, self._blocks.numbers, error, equilibria.mean())
+        table = np.concatenate([noise.EXPONENTIALS, noise.EXPONENTIALS[:LANES]])
+        allowances = np.outer(ladder / numbers.unit, table)
+        if numbers.weights.dtype.kind == "i":
+            allowances = np.minimum(np.ceil(allowances), np.iinfo(numbers.weights.dtype).max)
+        self._numbers, self._allowances = numbers, allowances.astype(numbers.weights.dtype)
+        self.pace = Pace(self._runtime, self._blocks.count, sweep_seconds(model, numbers))
+
+    def _run(self, effort: Effort, memory: Memory | None) -> tuple[np.ndarray, np.ndarray]:
+        blocks, runtime = self._blocks, self._runtime
+        states, energies = np.zeros_like(self._starts), np.full(self.size, np.inf)
+        streams = runtime.streams(blocks.count)
+        merging = runtime.settings.cognitive and self._degree <= _CLUSTER_DEGREE
+
+        def run(block: int) -> None:
+            rows = blocks.rows(block)
+            bits = blocks.pack(self._starts[rows])
+            if effort.sweeps != 0 and not runtime.halted():
+                self._anneal(bits, streams[block], effort)
+            energies[rows] = self._descend(bits, states[rows])
+            if (
+                memory
+                and merging
+                and self._restarts
+                and self._merge(states[rows], memory.states[rows])
+            ):
+                energies[rows] = self._descend(blocks.pack(states[rows]), states[rows])
+
+        runtime.each(run, blocks.count, self.pace.task_seconds(effort) + 5 * blocks.sweep_seconds)
+        return states, energies
+
+    def _anneal(self, bits: np.ndarray, stream: np.ndarray, effort: Effort) -> None:
+        model, numbers, order = self._model, self._numbers, self._batches.order
+        if self._runtime.settings.randomize_order:
+            order = self._batches.shuffled_order(np.random.default_rng(stream))
+        network = model.indptr, model.indices, numbers.weights, order, self._allowances
+        if self._degree <= _RECOMPUTE_DEGREE:
+            anneal, known = sweeps.anneal_recomputed, numbers.linear
+        else:
+            anneal, known = sweeps.anneal_stored, self._blocks.fields(bits, numbers)
+        for stretch in self.pace.slices(effort, self._first_rung):
+            anneal(*network, bits, known, stream, *stretch)
+
+    def _descend(self, bits: np.ndarray, states: np.ndarray) -> np.ndarray:
+        return self._blocks.settle(bits, self._batches.order, states)
+
+    def _merge(self, states: "np.ndarray | list[np.ndarray]", donors: np.ndarray) -> bool:
+        """Improve each state, in place, with its donor's better clusters."""
+        model, changed = self._model, False
+        marks, queue = np.empty(model.size, np.uint8), np.empty(model.size, np.uint32)
+        for state, donor in zip(states, donors, strict=True):
+            if self._runtime.halted():
+                break
+            changed |= crossover.adopt_clusters(
+                *model.rows, model.linear, state, donor, marks, queue
+            )
+        return changed
+
+    def _random_states(self) -> np.ndarray:
+        return random_states(self._runtime.rng, self.size, self._model.size)
+
+    def _mix(self, own: np.ndarray, others: np.ndarray, share: float) -> np.ndarray:
+        crossover.blend(own, others, share, self._runtime.streams(1)[0])
+        return own

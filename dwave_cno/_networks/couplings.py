@@ -1,0 +1,54 @@
+"""Random access to couplings, for networks that switch several neurons in one move."""
+
+import numpy as np
+
+from .._jit import helper
+from .._model import Model
+
+_DENSE_BYTES = 128 * 2**20
+
+
+def lookup_table(model: Model) -> tuple:
+    """Return the sparse rows, with a dense copy if that is small or hardly larger."""
+    dense = np.zeros((0, 0))
+    if 8 * model.size**2 <= min(
+        max(_DENSE_BYTES, 16 * len(model.weights)), 400 * len(model.weights)
+    ):
+        dense = np.zeros((model.size, model.size))
+        dense[model.owners(), model.indices] = model.weights
+    return *model.rows, dense
+
+
+@helper
+def coupling(table: tuple, i: int, j: int) -> float:
+    indptr, indices, weights, dense = table
+    if len(dense):
+        return dense[np.uint32(i), np.uint32(j)]
+    low, high = np.int64(indptr[i]), np.int64(indptr[i + 1])
+    while low < high:
+        middle = (low + high) >> 1
+        if indices[middle] == j:
+            return weights[middle]
+        if indices[middle] < j:
+            low = middle + 1
+        else:
+            high = middle
+    return 0.0
+
+
+@helper
+def add_row(table: tuple, fields: np.ndarray, i: int, sign: float) -> None:
+    indptr, indices, weights, dense = table
+    if len(dense) and 5 * (indptr[i + 1] - indptr[i]) > len(fields):
+        row = dense[i]
+        for j in range(len(fields)):
+            fields[j] += sign * row[j]
+    else:
+        for k in range(indptr[i], indptr[i + 1]):
+            fields[indices[k]] += sign * weights[k]
+
+
+@helper
+def copy(source: np.ndarray, target: np.ndarray) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]

@@ -1,0 +1,70 @@
+"""Random numbers for kernels, and the temperatures through which networks cool."""
+
+import numpy as np
+
+from .._jit import helper
+
+TABLE_BITS = 12
+RUNGS = 48
+
+# Networks start where this share of the uphill moves out of an equilibrium would be accepted.
+_HOT_ACCEPTANCE = 0.12
+# Hotter than that, they get this much of the usual time, enough to order any coarser scale.
+_HOT_WEIGHT = 0.02
+
+
+def _exponentials() -> np.ndarray:
+    quantiles = (np.arange(2**TABLE_BITS) + 0.5) / 2**TABLE_BITS
+    # A few zeros refuse the odd free move. Else ties would switch in lockstep for ever.
+    values = np.maximum(-np.log(quantiles) - 0.02, 0.0)
+    return np.random.default_rng(0).permutation(values)
+
+
+# Metropolis's rule accepts a move that costs less than the temperature times one of these.
+EXPONENTIALS = _exponentials()
+
+
+@helper
+def advance(random: np.uint64) -> np.uint64:
+    """Step Knuth's 64-bit linear congruential generator. Only its high bits are good."""
+    return random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+
+
+@helper
+def table_index(random: np.uint64) -> np.uint32:
+    return np.uint32(random >> np.uint64(64 - TABLE_BITS))
+
+
+@helper
+def below(random: np.uint64, limit: int) -> np.int64:
+    return np.int64(((random >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
+
+
+@helper
+def rung(start: float, stop: float, sweep: int, sweeps: int) -> int:
+    """Return the step of the temperature ladder for one sweep of a slice."""
+    return int(RUNGS * (start + (stop - start) * (sweep + 0.5) / sweeps))
+
+
+def ladder(
+    costs: np.ndarray, beta_range: tuple[float, float] | None, hot: float = _HOT_ACCEPTANCE
+) -> np.ndarray:
+    """Return falling temperatures that suit moves with these costs out of equilibria.
+
+    Each move counts as a two-level system, and time is spent where their heat capacity lies.
+    That follows the model's scale, and skips any gap between penalties and objective.
+    """
+    if beta_range:
+        return 1 / np.geomspace(*beta_range, RUNGS)
+    costs = np.sort(costs[costs > 1e-14 * costs.max(initial=0.0)])
+    if not len(costs):
+        return np.zeros(RUNGS)
+    costs = costs[np.linspace(0, len(costs) - 1, 256).astype(int)]
+    lowest, highest = np.log(costs[1] / 8), np.log(costs[-1] / 2)
+    grid = np.linspace(highest, lowest, int(8 * (highest - lowest)) + 16)
+    ratios = np.minimum(costs / np.exp(grid)[:, None], 100.0)
+    acceptance = np.exp(-ratios)
+    density = np.sqrt((ratios**2 * acceptance).mean(axis=1))
+    density *= np.interp(np.log(acceptance.mean(axis=1) / hot), (-0.1, 0.1), (1.0, _HOT_WEIGHT))
+    time = np.cumsum(density) - density / 2
+    return np.exp(np.interp((np.arange(RUNGS) + 0.5) / RUNGS * density.sum(), time, grid))

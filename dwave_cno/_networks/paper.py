@@ -1,0 +1,99 @@
+"""The published method: deterministic networks, restarted by global-best particle swarm."""
+
+import numpy as np
+
+from .._batches import Batches
+from .._jit import kernel
+from .._model import Model
+from .._runtime import Effort, Pace, Runtime
+from .._swarm import Memory
+from .block import Blocks, random_states
+
+
+class PaperPopulation:
+    """Algorithm 2 in every lane, and lines 15 to 20 of Algorithm 3."""
+
+    name = "hopfield"
+    distinct = False
+    patience = 20
+    # These networks have no noise to schedule. They stop at their equilibrium.
+    default_sweeps, natural_sweeps = 1, 1.0
+
+    def __init__(
+        self, model: Model, batches: Batches, initial: np.ndarray, runtime: Runtime
+    ) -> None:
+        self.size = runtime.settings.population(200, len(initial))
+        self._blocks = Blocks(model, self.size, runtime)
+        self._batches, self._initial, self._runtime = batches, initial, runtime
+        self.pace = Pace(runtime, self._blocks.count, self._blocks.sweep_seconds)
+
+    def begin(self) -> None:
+        self.scatter()
+        self._positions[: len(self._initial)] = self._initial
+
+    def scatter(self) -> None:
+        self._positions = random_states(self._runtime.rng, self.size, self._blocks.model.size)
+        # Velocities are drawn block by block when first needed, where a halt can cut in.
+        self._velocity_seeds = self._runtime.streams(self._blocks.count)
+        self._velocities: dict[int, np.ndarray] = {}
+
+    def settle(self, effort: Effort, memory: Memory | None) -> tuple[np.ndarray, np.ndarray]:
+        blocks, runtime = self._blocks, self._runtime
+        order = self._batches.order
+        if runtime.settings.randomize_order:
+            order = self._batches.shuffled_order(runtime.rng)
+        states, energies = np.zeros_like(self._positions), np.full(self.size, np.inf)
+
+        def run(block: int) -> None:
+            rows = blocks.rows(block)
+            energies[rows] = blocks.settle(blocks.pack(self._positions[rows]), order, states[rows])
+
+        runtime.each(run, blocks.count, 5 * blocks.sweep_seconds)
+        return states, energies
+
+    def restart(self, memory: Memory, equilibria: np.ndarray) -> None:
+        blocks, runtime, settings = self._blocks, self._runtime, self._runtime.settings
+        origins = self._positions if settings.pull_from == "position" else equilibria
+        pulls = runtime.rng.random((self.size, 2)) * (settings.cognitive, settings.social)
+
+        def run(block: int) -> None:
+            rows = blocks.rows(block)
+            positions = self._positions[rows]
+            if block not in self._velocities:
+                rng = np.random.default_rng(self._velocity_seeds[block])
+                self._velocities[block] = rng.uniform(-1, 1, positions.shape)
+            fly(
+                positions,
+                self._velocities[block],
+                origins[rows].copy(),
+                memory.states[rows],
+                memory.leader,
+                settings.inertia,
+                pulls[rows],
+            )
+
+        runtime.each(run, blocks.count, 2e-8 * blocks.model.size)
+
+    def decode(self, state: np.ndarray) -> np.ndarray:
+        return state
+
+
+@kernel
+def fly(
+    positions: np.ndarray,
+    velocities: np.ndarray,
+    origins: np.ndarray,
+    bests: np.ndarray,
+    leader: np.ndarray,
+    inertia: float,
+    pulls: np.ndarray,
+) -> None:
+    """Equation (4), then lines 17 to 19. `pulls[k]` holds network k's c1·r1 and c2·r2."""
+    for k in range(len(positions)):
+        position, velocity, origin, best = positions[k], velocities[k], origins[k], bests[k]
+        cognitive, social = pulls[k, 0], pulls[k, 1]
+        for i in range(len(leader)):
+            here = np.float64(origin[i])
+            pull = cognitive * (best[i] - here) + social * (leader[i] - here)
+            velocity[i] = inertia * velocity[i] + pull
+            position[i] = position[i] + velocity[i] > 0.5

@@ -1,0 +1,120 @@
+"""The permutation network: one active neuron in each row and each column of a grid."""
+
+import numpy as np
+
+from .._jit import kernel
+from .._model import Model
+from .._runtime import Runtime
+from . import noise
+from .couplings import add_row, copy, coupling, lookup_table
+from .noise import EXPONENTIALS, advance, rung, table_index
+from .scalar import ScalarPopulation, Slices, nearest_permutation, random_permutations
+
+
+class PermutationPopulation(ScalarPopulation):
+    """A state lists each row's column. A move swaps the columns of two rows."""
+
+    name = "permutation"
+    natural_sweeps = 60.0
+
+    def __init__(
+        self, model: Model, grid: np.ndarray, initial: np.ndarray, runtime: Runtime
+    ) -> None:
+        side = len(grid)
+        starts = [nearest_permutation(state[grid]) for state in initial]
+        seconds = 1e-9 * (100 + side**2 * (3 + 0.02 * len(model.weights) / model.size))
+        super().__init__(runtime, starts, seconds, wanted_sweeps=2 * side**2)
+        self._grid, self._objective = grid, _objective(model, grid)
+        self._table = lookup_table(self._objective)
+
+    def decode(self, state: np.ndarray) -> np.ndarray:
+        return self._binary(state)[np.argsort(self._grid, axis=None)]
+
+    def _binary(self, state: np.ndarray) -> np.ndarray:
+        active = np.zeros(self._grid.shape, np.uint8)
+        active[np.arange(len(state)), state] = 1
+        return active.ravel()
+
+    def _calibrate(self) -> None:
+        side, stream = len(self._grid), self._runtime.streams(1)[0]
+        self._ladder, costs = np.zeros(noise.RUNGS), np.zeros((4, side, side))
+        for state, record in zip(self._starts, costs, strict=False):
+            self._anneal(state.copy(), stream, iter([(0.0, 1.0, 8)]), record)
+        self._ladder = noise.ladder(costs, self._runtime.settings.beta_range)
+
+    def _anneal(
+        self, state: np.ndarray, stream: np.ndarray, slices: Slices, costs: np.ndarray | None = None
+    ) -> float:
+        costs = np.empty(self._grid.shape) if costs is None else costs
+        current, excess = state.copy(), 0.0
+        fields = self._objective.fields(self._binary(state))
+        for stretch in slices:
+            excess = _sweep(
+                self._table, self._ladder, current, fields, state, excess, costs, stream, *stretch
+            )
+        return self._objective.energy(self._binary(state))
+
+    def _random_states(self) -> np.ndarray:
+        return random_permutations(self._runtime.rng, self.size, len(self._grid))
+
+    def _mix(self, own: np.ndarray, others: np.ndarray, share: float) -> np.ndarray:
+        chosen = self._runtime.rng.random(own.shape) < share
+        networks, row_of = np.arange(len(own)), np.argsort(own, axis=1)
+        for row in range(own.shape[1]):
+            k = networks[chosen[:, row]]
+            wanted, given_up = others[k, row], own[k, row]
+            holder = row_of[k, wanted]
+            own[k, holder], row_of[k, given_up] = given_up, holder
+            own[k, row], row_of[k, wanted] = wanted, row
+        return own
+
+
+def _objective(model: Model, grid: np.ndarray) -> Model:
+    """Return the model in grid order, without the couplings that no permutation pays."""
+    place = np.argsort(grid, axis=None).astype(np.uint32)
+    left, right = place[model.owners()], place[model.indices]
+    (row, column), (other_row, other_column) = (
+        np.divmod(left, len(grid)),
+        np.divmod(right, len(grid)),
+    )
+    paid = (row > other_row) & (column != other_column)
+    linear = model.linear[grid.ravel()]
+    return Model.from_edges(linear, left[paid], right[paid], model.weights[paid], model.offset)
+
+
+@kernel
+def _sweep(
+    table: tuple,
+    ladder: np.ndarray,
+    columns: np.ndarray,
+    fields: np.ndarray,
+    best: np.ndarray,
+    excess: float,
+    costs: np.ndarray,
+    stream: np.ndarray,
+    start: float,
+    stop: float,
+    sweeps: int,
+) -> float:
+    """Offer every swap once per sweep. `excess` is the energy above that of `best`."""
+    random, side = stream[0], len(columns)
+    for sweep in range(sweeps):
+        temperature = ladder[rung(start, stop, sweep, sweeps)]
+        for a in range(side - 1):
+            for b in range(a + 1, side):
+                old_a, old_b = np.uint32(a * side + columns[a]), np.uint32(b * side + columns[b])
+                new_a, new_b = np.uint32(a * side + columns[b]), np.uint32(b * side + columns[a])
+                cost = fields[new_a] - fields[old_a] + fields[new_b] - fields[old_b]
+                cost += coupling(table, old_a, old_b) + coupling(table, new_a, new_b)
+                costs[a, b] = cost
+                random = advance(random)
+                if cost < temperature * EXPONENTIALS[table_index(random)]:
+                    columns[a], columns[b] = columns[b], columns[a]
+                    for neuron, sign in ((old_a, -1.0), (new_a, 1.0), (old_b, -1.0), (new_b, 1.0)):
+                        add_row(table, fields, neuron, sign)
+                    excess += cost
+                    if excess < 0:
+                        excess = 0.0
+                        copy(columns, best)
+    stream[0] = random
+    return excess

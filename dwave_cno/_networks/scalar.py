@@ -1,0 +1,67 @@
+"""What the networks with compound moves share. Each runs alone rather than in a lane."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._runtime import Effort, Pace, Runtime
+from .._swarm import Memory
+from .noisy import NoisyPopulation
+
+Slices = Iterator[tuple[float, float, int]]
+
+
+class ScalarPopulation(NoisyPopulation):
+    """A small population in which each network is one task."""
+
+    def __init__(
+        self, runtime: Runtime, initial: list[np.ndarray], sweep_seconds: float, wanted_sweeps: int
+    ) -> None:
+        super().__init__(runtime)
+        settings = runtime.settings
+        # With a time limit every thread should have an equal share of the networks.
+        default = 8 + (-8 % settings.num_threads if settings.time_limit else 0)
+        self.size = settings.population(default, len(initial))
+        self.pace = Pace(runtime, self.size, sweep_seconds)
+        affordable = 2 / sweep_seconds / 8
+        self.default_sweeps = max(4, int(min(wanted_sweeps, affordable) * (8 / self.size) ** 0.8))
+        self._initial = initial
+
+    @abstractmethod
+    def _calibrate(self) -> None:
+        """Choose the temperatures."""
+
+    @abstractmethod
+    def _anneal(self, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
+        """Replace a state by the best that its network visits, and return that one's energy."""
+
+    def begin(self) -> None:
+        self.scatter()
+        self._calibrate()
+        for k, state in enumerate(self._initial):
+            self._starts[k] = state
+
+    def settle(self, effort: Effort, memory: Memory | None) -> tuple[np.ndarray, np.ndarray]:
+        states, energies = self._starts.copy(), np.full(self.size, np.inf)
+        streams = self._runtime.streams(self.size)
+
+        def run(k: int) -> None:
+            slices = self.pace.slices(effort, self._first_rung)
+            energies[k] = self._anneal(states[k], streams[k], slices)
+
+        self._runtime.each(run, self.size, self.pace.task_seconds(effort))
+        return states, energies
+
+
+def nearest_permutation(active: np.ndarray) -> np.ndarray:
+    """Return a column for each row of a 0/1 matrix, keeping its ones where they do not clash."""
+    columns = np.where(active.any(axis=1), active.argmax(axis=1), -1)
+    clashing = columns < 0
+    clashing[np.setdiff1d(np.arange(len(columns)), np.unique(columns, return_index=True)[1])] = True
+    columns[clashing] = np.setdiff1d(np.arange(len(columns)), columns[~clashing])
+    return columns.astype(np.int32)
+
+
+def random_permutations(rng: np.random.Generator, count: int, size: int) -> np.ndarray:
+    return rng.permuted(np.tile(np.arange(size, dtype=np.int32), (count, 1)), axis=1)

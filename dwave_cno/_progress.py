@@ -1,0 +1,22 @@
+"""The progress bar of a search."""
+
+
+class ProgressBar:
+    """Shows the share of the budget spent and the best energy, on standard error."""
+
+    def __init__(self, shown: bool) -> None:
+        self._bar = None
+        if shown:
+            from tqdm import tqdm
+
+            layout = "searching {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+            self._bar = tqdm(total=1.0, bar_format=layout, leave=False)
+
+    def update(self, share: float, energy: float) -> None:
+        if self._bar is not None:
+            self._bar.set_postfix_str(f"best energy {energy:.10g}", refresh=False)
+            self._bar.update(0.999 * min(share, 1.0) - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

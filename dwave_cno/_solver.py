@@ -1,0 +1,109 @@
+"""Chooses the networks for a model, runs their swarms and finishes the rows."""
+
+from typing import Any
+
+import numpy as np
+
+from . import _reduction, _structure, _swarm
+from ._batches import Batches, color
+from ._model import Model
+from ._networks import descent
+from ._networks.annealed import AnnealedPopulation
+from ._networks.choice import ChoicePopulation
+from ._networks.paper import PaperPopulation
+from ._networks.permutation import PermutationPopulation
+from ._networks.tour import GridTourPopulation
+from ._runtime import Runtime
+
+Groups = str | list[np.ndarray] | None  # "auto", the caller's groups, or none
+
+
+def solve(
+    model: Model, batches: Batches | None, groups: Groups, initial: np.ndarray, runtime: Runtime
+) -> tuple[np.ndarray, dict[str, Any]]:
+    """Return `num_reads` equilibria, and an account of the search."""
+    settings = runtime.settings
+    if not model.size:
+        states = np.empty((settings.num_reads, 0), np.uint8)
+        return states, describe(runtime, runtime.elapsed(), None, 0, None)
+    runtime.reserve = _finishing_seconds(model, settings.num_reads)
+
+    structure = reduction = None
+    populations: list[_swarm.Population]
+    if settings.method == "paper":
+        batches = batches or Batches.from_colors(color(model, "auto"))
+        populations = [PaperPopulation(model, batches, initial, runtime)]
+    else:
+        if groups is not None:
+            structure = _structure.find(model, None if isinstance(groups, str) else groups)
+        populations = _structured(model, structure, initial, runtime)
+        reduction = None if batches else _reduction.reduce(model)
+        core = reduction.core if reduction else model
+        # Rows of equal length side by side make the kernels' loops predictable.
+        batches = batches or Batches.from_colors(color(core, "first_fit"), within=core.degrees)
+        starts = np.ascontiguousarray(initial[:, reduction.kept]) if reduction else initial
+        populations.append(AnnealedPopulation(core, batches, starts, runtime))
+
+    prepared = runtime.elapsed()
+    rounding = 2.0**-50 * (abs(model.offset) + float(np.abs(model.linear).sum()))
+    outcome = _swarm.search(populations, runtime, rounding)
+    info = describe(runtime, prepared, outcome, len(batches), structure)
+
+    states = []
+    for candidate in outcome.candidates:
+        state = candidate.population.decode(candidate.state)
+        if reduction and candidate.population is populations[-1]:
+            state = reduction.expand(state)
+        states.append(state)
+    if runtime.halt_reason and len(initial):  # the networks may not have reached them all
+        states += list(initial[np.argsort([model.energy(state) for state in initial])[:1]].copy())
+    order = np.arange(model.size, dtype=np.uint32) if reduction else batches.order
+    for state in states:
+        descent.descend(model, order, state)
+    if len(states) > settings.num_reads:
+        states.sort(key=model.energy)
+    return np.array([states[k % len(states)] for k in range(settings.num_reads)]), info
+
+
+def _structured(
+    model: Model, structure: _structure.Structure | None, initial: np.ndarray, runtime: Runtime
+) -> list[_swarm.Population]:
+    """Return the population, if any, whose moves respect the model's constraints."""
+    if structure is None:
+        return []
+    if structure.route:
+        return [GridTourPopulation(model, structure.route, initial, runtime)]
+    if structure.grid is not None:
+        return [PermutationPopulation(model, structure.grid, initial, runtime)]
+    return [ChoicePopulation(model, structure.groups, structure.registers, initial, runtime)]
+
+
+def _finishing_seconds(model: Model, rows: int) -> float:
+    """Estimate the time to descend from each row, price it and wrap it up."""
+    return 1e-9 * (300 * model.size + rows * (30 * model.size + 3 * len(model.weights) + 5000))
+
+
+def describe(
+    runtime: Runtime,
+    prepared: float,
+    outcome: _swarm.Outcome | None,
+    num_batches: int,
+    structure: _structure.Structure | None,
+) -> dict[str, Any]:
+    """Return the sample set's `info`, as it stands when the search ends."""
+    settings = runtime.settings.to_json()
+    if outcome:
+        settings["population_size"] = outcome.winner.size
+    return {
+        "timing": {
+            "preprocessing_ns": int(1e9 * prepared),
+            "sampling_ns": int(1e9 * (runtime.elapsed() - prepared)),
+            "postprocessing_ns": 0,
+        },
+        "history": outcome.history if outcome else [],
+        "stop_reason": outcome.stop_reason if outcome else "empty",
+        "num_batches": num_batches,
+        "structure": structure.summary() if structure else None,
+        "network": outcome.winner.name if outcome else None,
+        "settings": settings,
+    }

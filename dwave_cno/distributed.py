@@ -1,0 +1,185 @@
+"""A sampler that runs one swarm on each worker of a Dask cluster. Needs the `distributed` extra."""
+
+import math
+import time
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any
+
+import dimod
+import numpy as np
+
+from . import _labels
+from ._model import Model
+from ._sampler import CNOSampler
+from ._settings import Settings, integer
+
+try:
+    from distributed import Client, Future, KilledWorker, get_worker, wait
+except ImportError as error:
+    raise ImportError("this sampler needs Dask; install dwave-cno[distributed]") from error
+
+__all__ = ["DistributedCNOSampler"]
+
+_ELITE = 16  # states that each worker hands on
+_DESERTED_SECONDS = 10  # how long to wait on a cluster that has no workers
+
+
+class DistributedCNOSampler(dimod.Sampler):
+    """Runs `CNOSampler` on every worker, and exchanges the best states between rounds.
+
+    Args:
+        client: A `distributed.Client`. Its workers need dwave-cno. The caller closes it.
+    """
+
+    def __init__(self, client: Client) -> None:
+        if not isinstance(client, Client):
+            raise TypeError(f"expected a distributed.Client, not {type(client).__name__}")
+        self._client = client
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        """The keywords of `sample`."""
+        parameters = CNOSampler().parameters | {"num_rounds": [], "on_round": []}
+        del parameters["progress"]
+        return parameters
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return CNOSampler().properties
+
+    def sample(
+        self,
+        bqm: dimod.BinaryQuadraticModel,
+        *,
+        num_rounds: int = 4,
+        on_round: Any = None,
+        **parameters: Any,
+    ) -> dimod.SampleSet:
+        """Search on all workers. Other keywords are those of `CNOSampler.sample`.
+
+        Args:
+            bqm: The model. It is sent to the cluster once.
+            num_rounds: How many runs each worker makes. They share `time_limit`.
+            on_round: Called with the best rows so far, after each round.
+
+        `interrupt_function` is called between rounds, and `num_threads` counts for each worker.
+        """
+        began = time.perf_counter()
+        _labels.check_bqm(bqm)
+        Model.from_bqm(bqm)  # refuse bad biases here, rather than on every worker
+        parameters = self.remove_unknown_kwargs(**parameters)
+        settings, rounds = (
+            Settings.from_keywords(**parameters),
+            integer("num_rounds", num_rounds, 1),
+        )
+        if on_round is not None and not callable(on_round):
+            raise TypeError(f"on_round must be callable, not {on_round!r}")
+        given = [
+            parameters.pop(name, None) for name in ("initial_states", "initial_states_generator")
+        ]
+        elite, reads = _labels.read_initial_states(
+            bqm, given[0], given[1] or "random", parameters.get("num_reads")
+        )
+        parameters |= {"num_reads": max(reads, _ELITE), "interrupt_function": None}
+        # As a task, unlike scattered data, the model can be restored after any worker's death.
+        model = self._client.submit(_unwrap, _Parcel(bqm), pure=False)
+        rng, history, reason = np.random.default_rng(settings.seed), [], "num_rounds"
+        try:
+            for done in range(rounds):
+                if settings.time_limit:
+                    left = settings.time_limit - (time.perf_counter() - began)
+                    parameters["time_limit"] = max(left / (rounds - done), 1e-3)
+                found = self._round(model, elite, parameters, rng)
+                if not found and not history:
+                    raise RuntimeError("no worker finished its first round")
+                elite = _best(
+                    bqm, [elite[: len(elite) * bool(history)], *found], parameters["num_reads"]
+                )
+                rows = _labels.in_vartype(elite[np.arange(reads) % len(elite)], bqm.vartype)
+                best = dimod.SampleSet.from_samples_bqm(
+                    (rows, bqm.variables), bqm, sort_labels=False
+                )
+                seconds, energy = time.perf_counter() - began, float(best.record.energy.min())
+                history.append([done + 1, seconds, energy])
+                if on_round:
+                    on_round(best.copy())
+                if stop := _stop_reason(settings, seconds, energy) if found else "workers_lost":
+                    reason = stop
+                    break
+        finally:
+            model.release()
+        best.info.update(history=history, stop_reason=reason, num_workers=len(found))
+        return best
+
+    def _round(
+        self, model: Future, elite: np.ndarray, parameters: dict[str, Any], rng: np.random.Generator
+    ) -> list[np.ndarray]:
+        with suppress(TimeoutError):
+            self._client.wait_for_workers(1, timeout=_DESERTED_SECONDS)
+        futures = [
+            self._client.submit(
+                _search,
+                model,
+                _Parcel((elite, parameters | {"seed": int(rng.integers(2**31))})),
+                workers=[worker],
+                allow_other_workers=True,
+                pure=False,
+            )
+            for worker in sorted(self._client.nthreads())
+        ]
+        found = []
+        try:
+            _wait(self._client, futures)
+            for future in futures:
+                with suppress(KilledWorker, CancelledError):
+                    found += [future.result()] if future.done() else []
+        finally:
+            self._client.cancel(futures)
+        return found
+
+
+class _Parcel:
+    """Hides its content from Dask, which would take tuples such as labels for tasks."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
+def _unwrap(parcel: _Parcel) -> Any:
+    return parcel.content
+
+
+def _search(bqm: dimod.BinaryQuadraticModel, parcel: _Parcel) -> np.ndarray:
+    elite, parameters = parcel.content
+    threads = parameters.get("num_threads") or get_worker().state.nthreads
+    starts = (elite, bqm.variables) if len(elite) else None
+    sampleset = CNOSampler().sample(
+        bqm, initial_states=starts, **parameters | {"num_threads": threads}
+    )
+    return (sampleset.record.sample > 0).astype(np.uint8)
+
+
+def _wait(client: Client, futures: list[Future]) -> None:
+    """Wait for the futures, unless the cluster stays without workers."""
+    deserted = 0
+    while deserted < 2 * _DESERTED_SECONDS:
+        with suppress(TimeoutError, CancelledError):
+            wait(futures, timeout=0.5)
+        if all(future.done() for future in futures):
+            return
+        deserted = 0 if client.nthreads() else deserted + 1
+
+
+def _best(bqm: dimod.BinaryQuadraticModel, found: list[np.ndarray], count: int) -> np.ndarray:
+    states = np.array(list({state.tobytes(): state for rows in found for state in rows}.values()))
+    energies = bqm.energies((_labels.in_vartype(states, bqm.vartype), bqm.variables))
+    return states[np.argsort(energies, kind="stable")[:count]]
+
+
+def _stop_reason(settings: Settings, seconds: float, energy: float) -> str | None:
+    if settings.energy_threshold is not None and energy <= settings.energy_threshold:
+        return "energy_threshold"
+    if settings.interrupt_function and settings.interrupt_function():
+        return "interrupt"
+    return "time_limit" if seconds >= (settings.time_limit or math.inf) else None
