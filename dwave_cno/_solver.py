@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _reduction, _structure, _swarm
+from . import _memory, _reduction, _structure, _swarm
 from ._batches import Batches, color
 from ._model import Model
 from ._networks import descent
@@ -16,6 +16,7 @@ from ._networks.tour import GridTourPopulation
 from ._runtime import Runtime
 
 Groups = str | list[np.ndarray] | None  # "auto", the caller's groups, or none
+_BYTES_PER_NEURON = 8  # in each network, over all the copies of its state
 
 
 def solve(
@@ -26,6 +27,9 @@ def solve(
     if not model.size:
         states = np.empty((settings.num_reads, 0), np.uint8)
         return states, describe(runtime, runtime.elapsed(), None, 0, None)
+    networks = settings.population(1)
+    if problem := _memory.shortfall(networks * (_BYTES_PER_NEURON * model.size + 500)):
+        raise ValueError(f"a num_reads or population_size of {networks:,} {problem}")
     runtime.reserve = _finishing_seconds(model, settings.num_reads)
 
     structure = reduction = None

@@ -52,7 +52,7 @@ def dimacs_graph(path: Path) -> nx.Graph:
 def coloring(data: Path, name: str) -> dimod.BQM:
     """Return the model of a colouring with the fewest colours. A proper one has energy 0."""
     graph = dimacs_graph(data / "dimacs" / f"{name}.col")
-    bqm = generators.vertex_coloring(graph, int(best_known(data / "dimacs")[name]))
+    bqm = generators.vertex_coloring(graph, range(int(best_known(data / "dimacs")[name])))
     bqm.offset = len(graph)
     return bqm
 

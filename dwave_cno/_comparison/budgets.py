@@ -35,18 +35,23 @@ def _seconds(call: Callable[..., Any], *args: Any, **keywords: Any) -> float:
     return time.perf_counter() - began
 
 
+def _search_seconds(seconds: float, overhead: float) -> float:
+    """Where setting up takes most of the time, a sampler still gets half for its search."""
+    return max(seconds - overhead, seconds / 2)
+
+
 def _by_count(
     sample: Callable[[int, int], dimod.SampleSet], seconds: float, smallest: int = 1
 ) -> Run:
     """Fit a count of sweeps or reads to the time, and correct it after every run."""
     sample(smallest, 0)
     overhead = min(_seconds(sample, smallest, 0) for _ in range(2))
-    usable = max(seconds - overhead, 0.0)
+    usable = _search_seconds(seconds, overhead)
     count, spent = smallest, 0.0
-    while usable and spent < usable / 8 and count < 10**8:
+    while spent < usable / 8 and count < 10**8:
         count *= 3
         spent = _seconds(sample, count, 0) - overhead
-    count = max(smallest, int(count * usable / max(spent, usable / 8, 1e-9)))
+    count = max(smallest, int(count * usable / max(spent, usable / 8)))
 
     def run(seed: int) -> dimod.SampleSet:
         nonlocal count
@@ -95,8 +100,7 @@ def _tabu(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
     if problem := _memory.shortfall(40 * bqm.num_variables**2):
         raise MemoryError(f"tabu's dense matrix {problem}")
     overhead = _seconds(sampler.sample, bqm, timeout=1)
-    # Where setting up takes most of the time, it still gets half for its search.
-    timeout = max(1, round(1000 * max(seconds - overhead, seconds / 2)))
+    timeout = max(1, round(1000 * _search_seconds(seconds, overhead)))
     return lambda seed: sampler.sample(bqm, timeout=timeout, num_reads=1, seed=seed)
 
 

@@ -39,7 +39,9 @@ def _cliques(
     indptr, indices, weights, low, high = band
     count = loose = np.int64(0)  # marks[j] == loose: j neighbours i, but shares no clique yet
     patience = 20_000 + len(weights) // 8  # couplings that may be read in vain
-    for i in neurons:
+    # Small cliques wait for a second visit, so that chance triangles cannot rob large ones.
+    for visit in range(2 * len(neurons)):
+        i = neurons[visit % len(neurons)]
         degree, loose = 0, loose + 2
         for k in range(indptr[i], indptr[i + 1]):
             if low <= weights[k] <= high:
@@ -52,23 +54,19 @@ def _cliques(
                 for at in range(bounds[clique], bounds[clique + 1]):
                     covered += marks[members[at]] == loose
                     marks[members[at]] = 0
-        # Large cliques go first, so that a chance triangle cannot take their members.
-        for smallest in (degree // 8, np.int64(2)):
-            tries = 6
-            for k in range(indptr[i], indptr[i + 1]):
-                j, start = np.int64(indices[k]), bounds[count]
-                if marks[j] != loose or not room or not tries or start + degree >= len(members):
-                    continue
-                size, work = _clique(band, i, j, loose, members[start:], marks, links)
-                patience, tries = patience - work, tries - 1
-                last_pair = covered == degree - 1 and (covered == 0 or covered > 4)
-                if size >= smallest and (size > 2 or last_pair):
-                    covered, room, count = covered + size - 1, room - 1, count + 1
-                    bounds[count] = start + size
-                    for at in range(start, start + size):
-                        marks[members[at]] = 0
-            if 5 * covered < 4 * degree:
-                break
+        tries = 6
+        for k in range(indptr[i], indptr[i + 1]):
+            j, start = np.int64(indices[k]), bounds[count]
+            if marks[j] != loose or not room or not tries or start + degree >= len(members):
+                continue
+            size, work = _clique(band, i, j, loose, members[start:], marks, links)
+            patience, tries = patience - work, tries - 1
+            last_pair = size == 2 and covered == degree - 1 and (covered == 0 or covered > 4)
+            if (size > 2 or last_pair) and (8 * size > degree or visit >= len(neurons)):
+                covered, room, count = covered + size - 1, room - 1, count + 1
+                bounds[count] = start + size
+                for at in range(start, start + size):
+                    marks[members[at]] = 0
         explained[i] = 5 * covered >= 4 * degree > 0
         count = count if explained[i] else first
         for clique in range(first, count):
@@ -113,11 +111,12 @@ def _clique(
             for k in range(indptr[member], indptr[member + 1]):
                 found += (marks[indices[k]] > loose) & (low <= weights[k]) & (weights[k] <= high)
         links[member] = found
-        strays += 10 * found < 8 * size
+        strays += 10 * found < 7 * size
+    fewest = size
     for at in range(1, size):
         member = members[at]
         marks[member] = loose
-        if 10 * links[member] >= 8 * size:
-            members[kept] = member
+        if 10 * links[member] >= 7 * size:
+            members[kept], fewest = member, min(fewest, links[member])
             kept += 1
-    return (kept if 4 * strays <= size and strays <= 8 else 0), work
+    return (kept if 4 * strays <= size and strays <= 8 and fewest >= kept else 0), work

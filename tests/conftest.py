@@ -1,0 +1,19 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ["MPLBACKEND"] = "agg"
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = os.environ.get("DWAVE_CNO_DATA")
+    if not folder:
+        pytest.skip("set DWAVE_CNO_DATA to the folder of public instances")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def tsplib95():
+    return pytest.importorskip("tsplib95", reason="pip install --no-deps tsplib95")

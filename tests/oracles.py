@@ -1,0 +1,97 @@
+"""Slow, plain answers that share no code with the package."""
+
+import csv
+import itertools
+from pathlib import Path
+
+import dimod
+import numpy as np
+
+ROOT = Path(__file__).parent.parent
+
+
+def random_bqm(size, seed, vartype="SPIN", density=0.5, integers=False):
+    rng = np.random.default_rng(seed)
+    biases = rng.integers(-4, 5, (size, size)) if integers else rng.normal(size=(size, size))
+    present = np.triu(rng.random((size, size)) < density, 1)
+    quadratic = {(int(i), int(j)): biases[i, j] for i, j in np.argwhere(present)}
+    bqm = dimod.BQM(vartype)
+    bqm.add_linear_from(enumerate(biases.diagonal()))
+    bqm.add_quadratic_from(quadratic)
+    bqm.offset = 3
+    return bqm
+
+
+def ground_energy(bqm):
+    return dimod.ExactSolver().sample(bqm).record.energy.min()
+
+
+def weights_and_thresholds(bqm):
+    """Return the paper's W and θ, in the BQM's variable order."""
+    binary = bqm.change_vartype("BINARY", inplace=False)
+    index = {v: i for i, v in enumerate(bqm.variables)}
+    weights = np.zeros((len(index), len(index)))
+    for u, v, bias in binary.iter_quadratic():
+        weights[index[u], index[v]] = weights[index[v], index[u]] = -bias
+    return weights, np.array([binary.linear[v] for v in bqm.variables], float)
+
+
+def dense_network(weights, thresholds, batches, state):
+    """Equations (1) and (2), one whole batch at a time. Return every state on the way."""
+    states = [np.array(state, float)]
+    while True:
+        before = states[-1]
+        for batch in batches:
+            x = states[-1].copy()
+            x[batch] = (weights @ x - thresholds)[batch] > 0
+            states.append(x)
+        if (states[-1] == before).all():
+            return np.array(states)
+
+
+def binary_rows(sampleset, bqm):
+    columns = [sampleset.variables.index(v) for v in bqm.variables]
+    return (sampleset.record.sample[:, columns] > 0).astype(int)
+
+
+def assert_equilibria(sampleset, bqm):
+    """Every row has its true energy, and no neuron would switch."""
+    np.testing.assert_array_equal(sampleset.record.energy, bqm.energies(sampleset))
+    weights, thresholds = weights_and_thresholds(bqm)
+    rows = binary_rows(sampleset, bqm)
+    inputs = rows @ weights - thresholds
+    if (weights % 1 == 0).all() and (thresholds % 1 == 0).all():
+        np.testing.assert_array_equal(rows, inputs > 0)
+    rounding = 1e-14 * (np.abs(weights).sum(axis=0) + np.abs(thresholds))
+    assert (np.where(rows, inputs, -inputs) >= -rounding).all()
+
+
+def shuffled(bqm, seed):
+    order = np.random.default_rng(seed).permutation(len(bqm.variables))
+    names = {bqm.variables[i]: f"x{k}" for k, i in enumerate(order)}
+    result = dimod.BQM(bqm.vartype)
+    result.add_linear_from((name, bqm.linear[v]) for v, name in names.items())
+    result.add_quadratic_from((names[u], names[v], bias) for u, v, bias in bqm.iter_quadratic())
+    result.offset = bqm.offset
+    return result
+
+
+def random_distances(size, seed, symmetric=True):
+    distances = np.random.default_rng(seed).integers(1, 100, (size, size)).astype(float)
+    np.fill_diagonal(distances, 0)
+    return np.minimum(distances, distances.T) if symmetric else distances
+
+
+def route_length(distances, order, cycle=True):
+    order = list(order)
+    return sum(distances[i, j] for i, j in itertools.pairwise(order + order[:cycle]))
+
+
+def shortest_route(distances, start=None, cycle=True):
+    orders = itertools.permutations(range(len(distances)))
+    return min(route_length(distances, o, cycle) for o in orders if start in (None, o[0]))
+
+
+def listed_values(folder):
+    with open(folder / "best_known.csv", newline="") as file:
+        return {row["instance"]: float(row["best_known"]) for row in csv.DictReader(file)}

@@ -1,0 +1,106 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+import termios
+
+import dimod
+import pytest
+from oracles import ROOT, route_length
+
+from dwave_cno import tsp
+from dwave_cno._cli import main
+
+CAPITALS = ROOT / "examples" / "capitals.tsp"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda *words: (main([str(word) for word in words]), *capsys.readouterr())
+
+
+@pytest.mark.parametrize("method", ["annealed", "paper"])
+def test_a_tour_is_printed_saved_and_drawn(run, tmp_path, tsplib95, method):
+    flags = "--json", "--seed", 1, "--output", "best.tour", "--plot", "best.png"
+    code, out, _ = run("solve", CAPITALS, "--method", method, *flags)
+    result, instance = json.loads(out), tsp.read(CAPITALS)
+    assert code == 0
+    assert sorted(result["tour"]) == instance.cities
+    assert result["length"] == route_length(instance.distances, [c - 1 for c in result["tour"]])
+    assert tsplib95.load(tmp_path / "best.tour").tours == [result["tour"]]
+    assert (tmp_path / "best.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "flags", "expected"),
+    [
+        ("a.txt", "3 3\n1 2 1\n2 3 2\n1 3 3\n", [], {"cut": 5, "energy": -5}),
+        ("a.clq", "p edge 4 3\ne 1 2\ne 2 3\ne 1 3\n", [], {"clique_size": 3, "clique": [1, 2, 3]}),
+        ("a.dat", "2\n0 1\n9 0\n0 1\n5 0\n", [], {"cost": 14, "assignment": [2, 1]}),
+        ("a.in", "2 2\n1 1 -5\n1 2 4\n", ["--format", "biqmac"], {"objective": -5}),
+        ("a.sparse", "2 2\n1 1 -5\n1 2 4\n", ["--maximize"], {"objective": 3, "energy": -3}),
+    ],
+)
+def test_each_problem_reports_its_own_quantity(run, tmp_path, name, content, flags, expected):
+    (tmp_path / name).write_text(content)
+    _, out, _ = run("solve", name, "--json", "--output", "rows.json", "--plot", "a.svg", *flags)
+    assert json.loads(out).items() >= expected.items()
+    saved = dimod.SampleSet.from_serializable(json.loads((tmp_path / "rows.json").read_text()))
+    assert saved.first.energy == json.loads(out)["energy"]
+    quantity, value = next(iter(expected.items()))
+    assert f"{quantity.replace('_', ' ')}: {value}\n" in run("solve", name, *flags)[1]
+
+
+def test_compare_prints_and_saves(run, tmp_path):
+    (tmp_path / "a.txt").write_text("3 3\n1 2 1\n2 3 2\n1 3 3\n")
+    flags = "--sampler cno --sampler tabu --time-limit 0.02 --seeds 2 --best-known a -10"
+    code, out, _ = run("compare", "a.txt", *flags.split(), "--output", "r.json", "--plot", "r.png")
+    assert (code, len(out.splitlines())) == (0, 3)
+    rows = json.loads((tmp_path / "r.json").read_text())["summary"]
+    assert [row["gap_percent"] for row in rows] == [50, 50]
+    assert (tmp_path / "r.png").stat().st_size > 1000
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["solve", "absent.tsp"], "does not exist"),
+        (["solve", "."], "is a directory"),
+        (["solve", ROOT / "pyproject.toml"], "--format"),
+        (["solve", CAPITALS, "--time-limit", "-1"], "time_limit"),
+        (["solve", CAPITALS, "--seed", "x"], "--seed"),
+        (["solve", CAPITALS, "--method", "fast"], "--method"),
+        (["solve", CAPITALS, "--maximize"], "cannot be maximised"),
+        (["solve", CAPITALS, "--output", "no/where.tour"], "does not exist"),
+        (["solve", CAPITALS, "--plot", "tour.doc"], "picture type"),
+        (["solve", CAPITALS, "--plot", "a.png", "--output", "a.png"], "already uses"),
+        (["compare", CAPITALS, "--output", "r.xls"], ".csv or .json"),
+        (["fly"], "No such command"),
+    ],
+)
+def test_a_mistake_gives_one_line(run, words, message):
+    code, out, err = run(*words)
+    assert code != 0
+    assert (out, err.count("\n")) == ("", 1)
+    assert message in err
+
+
+def test_ctrl_c_on_a_terminal_prints_and_saves_the_best_so_far(tmp_path):
+    screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    words = ["solve", CAPITALS, "--time-limit", "600", "--json", "--output", tmp_path / "a.tour"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "dwave_cno", *words], stdout=subprocess.PIPE, stderr=terminal
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while b"searching" not in shown:
+            shown += os.read(screen, 1000)
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate(timeout=120)[0])
+    os.close(screen)
+    assert (process.returncode, result["stop_reason"]) == (130, "interrupt")
+    assert f"Length {result['length']}" in (tmp_path / "a.tour").read_text()

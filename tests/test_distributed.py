@@ -1,0 +1,64 @@
+import os
+import signal
+import threading
+
+import pytest
+from distributed import Client, LocalCluster
+from oracles import assert_equilibria, ground_energy, random_bqm
+
+from dwave_cno import CNOSampler
+from dwave_cno.distributed import DistributedCNOSampler
+
+
+@pytest.fixture
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as c,
+    ):
+        yield c
+
+
+def test_workers_share_one_copy_of_the_model_and_their_best_states(client):
+    bqm = random_bqm(14, 0).relabel_variables({0: ("a", 1)}, inplace=False)
+    sampler = DistributedCNOSampler(client)
+    sampleset = sampler.sample(bqm, num_reads=5, num_rounds=3, seed=0)
+    assert (len(sampleset), sampleset.info["num_workers"]) == (5, 2)
+    assert sampleset.first.energy == pytest.approx(ground_energy(bqm))
+    assert_equilibria(sampleset, bqm)
+    keys = client.run_on_scheduler(
+        lambda dask_scheduler: [t[0] for t in dask_scheduler.transition_log]
+    )
+    assert len({key for key in keys if "unwrap" in key}) == 1
+    assert len({key for key in keys if "search" in key}) == 6
+
+    large = random_bqm(200, 0)
+    good = CNOSampler().sample(large, seed=0)
+    lazy = sampler.sample(large, initial_states=good, num_sweeps=0, energy_threshold=0)
+    assert lazy.first.energy <= good.first.energy
+    assert lazy.info["stop_reason"] == "energy_threshold"
+    with pytest.raises(ValueError, match="num_rounds"):
+        sampler.sample(bqm, num_rounds=0)
+    with pytest.raises(ValueError, match="unknown variable"):
+        sampler.sample(bqm, batches=[["nowhere"]])
+
+
+def test_a_worker_killed_mid_run_loses_nothing(client):
+    bqm, reported = random_bqm(300, 1, density=0.1), []
+    victim = next(iter(client.run(os.getpid).values()))
+    killer = threading.Timer(0.1, os.kill, (victim, signal.SIGKILL))
+
+    def report(best):
+        reported.append(best.first.energy)
+        if len(reported) == 1:
+            killer.start()
+
+    sampleset = DistributedCNOSampler(client).sample(
+        bqm, num_reads=3, num_rounds=3, num_sweeps=20_000, on_round=report
+    )
+    killer.join()
+    assert victim not in client.run(os.getpid, on_error="ignore").values()
+    assert len(reported) == len(sampleset) == 3
+    assert sampleset.first.energy <= min(reported)
+    assert_equilibria(sampleset, bqm)

@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from oracles import random_bqm, random_distances
+
+from dwave_cno import CNOSampler, plot, trace_network, tsp
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_a_tour_is_drawn_through_its_coordinates_and_names_stay_text():
+    points = np.array([[0, 0], [3, 0], [3, 4], [0, 4.0]])
+    distances = np.linalg.norm(points - points[:, None], axis=2)
+    instance = tsp.Instance(["$\\a{$", "b", "c", "d"], distances, points, "$\\no{$")
+    tour, given = tsp.Tour(["b", "c", "d", "$\\a{$"], 14), plt.subplots()[1]
+    assert plot.tour(tour, instance, given) is given
+    given.figure.canvas.draw()
+    np.testing.assert_array_equal(given.lines[0].get_xydata(), points[[1, 2, 3, 0, 1]])
+    assert given.get_title() == "$\\no{$: length 14"
+    fitted = plot.tour(tour, replace(instance, coordinates=None)).lines[0].get_xydata()
+    np.testing.assert_allclose(np.linalg.norm(np.diff(fitted, axis=0), axis=1), [4, 3, 4, 3])
+
+
+def test_convergence_ends_at_the_best_energy():
+    sampleset = CNOSampler().sample(random_bqm(20, 0), method="paper")
+    assert plot.convergence(sampleset).lines[0].get_ydata()[-1] == pytest.approx(
+        sampleset.first.energy
+    )
+
+
+def test_batches_fill_the_grid():
+    ax = plot.batches(tsp.paper_batches(tsp.to_bqm(random_distances(4, 0))))
+    np.testing.assert_array_equal(ax.images[0].get_array().ravel(), np.arange(16) % 9 + 1)
+
+
+@pytest.mark.parametrize("start", [None, 2])
+def test_objective_and_penalty_add_up_to_the_energy(start):
+    distances = random_distances(6, 0, symmetric=False)
+    trace = trace_network(tsp.to_bqm(distances, 1000, start), seed=0)
+    objective, penalty = (ax.lines[0].get_ydata() for ax in plot.network(trace, distances).axes[1:])
+    np.testing.assert_allclose(objective + 1000 * penalty, trace.record.energy)
+    np.testing.assert_array_equal(
+        plot.network(trace).axes[1].lines[0].get_ydata(), trace.record.energy
+    )
+
+
+def test_the_study_shows_mean_and_spread():
+    mean, spread = plot.study({(10, 5): [1, 3], (20, 5): [2, 6], (10, 9): [0, 0]}).axes
+    assert mean.lines[0].get_xydata().tolist() == [[10, 2], [20, 4]]
+    assert spread.lines[0].get_xydata().tolist() == [[10, 1], [20, 2]]

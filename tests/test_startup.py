@@ -1,0 +1,42 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import dwave_cno
+
+
+def python(*words, **keywords):
+    result = subprocess.run([sys.executable, *words], capture_output=True, text=True, **keywords)
+    assert result.returncode == 0, result.stderr
+    return result
+
+
+def test_importing_compiles_nothing_and_loads_no_extra():
+    script = """
+import gc, sys, numba, dwave_cno, dwave_cno._cli
+kernels = [x for x in gc.get_objects() if type(x) is numba.core.registry.CPUDispatcher]
+extras = {"matplotlib", "distributed", "tsplib95", "openjij", "dwave.samplers"} & set(sys.modules)
+print(len(kernels) > 10, sum(len(kernel.signatures) for kernel in kernels), sorted(extras))
+"""
+    assert python("-c", script).stdout.split() == ["True", "0", "[]"]
+
+
+def test_the_command_compiles_and_runs_where_no_cache_is_writable(tmp_path):
+    package, blocked = tmp_path / "dwave_cno", tmp_path / "a file"
+    shutil.copytree(
+        Path(dwave_cno.__file__).parent, package, ignore=shutil.ignore_patterns("__py*")
+    )
+    # A file where a folder should be stops even root from writing there.
+    for module in list(package.rglob("__init__.py")):
+        module.with_name("__pycache__").touch()
+    blocked.touch()
+    (tmp_path / "cut.txt").write_text("3 3\n1 2 1\n2 3 2\n1 3 3\n")
+    folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    words = "-m", "dwave_cno", "solve", "cut.txt", "--json"
+    result = python(*words, cwd=tmp_path, env=os.environ | folders)
+    assert json.loads(result.stdout)["cut"] == 5
+    assert result.stderr.count("Compiling") == 1
+    assert not list(tmp_path.rglob("*.nbi"))
