@@ -1,19 +1,28 @@
 """Lazy compilation of kernels, and an account of the time that it takes."""
 
 import time
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core import event, registry
 
 # Kernels are serial and release the GIL: numba's own threading layers are not safe under
 # Python threads or fork. They never allocate, so reference counting is switched off.
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
 
+# Numba's cache notices changes only to a kernel's own file. Kernels also inline these.
+_SHARED = [
+    Path(__file__).parent / "_networks" / f"{n}.py" for n in ("couplings", "noise", "vectors")
+]
+_SHARED_DIGEST = zlib.crc32(b"".join(path.read_bytes() for path in _SHARED if path.exists()))
+
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first call, and cache on disk where a folder is writable."""
+    function.__qualname__ += f"_{_SHARED_DIGEST:08x}"  # part of the cache file's name
     try:
         return numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     except RuntimeError:  # numba found no writable cache folder
@@ -60,3 +69,7 @@ def _is_ours(notice: event.Event) -> bool:
 
 compilations = _Compilations()
 event.register("numba:compile", compilations)
+
+# Numba loads its own tables on first use, in about half a second. That compiles nothing, and
+# doing it now keeps it out of the first call's time limit.
+registry.cpu_target.target_context.refresh()

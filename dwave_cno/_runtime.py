@@ -101,7 +101,7 @@ class Pace:
 
     def __init__(self, runtime: Runtime, tasks: int, estimate: float) -> None:
         self.tasks = tasks
-        self.sweep_seconds = estimate
+        self.estimate = self.sweep_seconds = estimate  # a fixed formula's, and as measured
         self._runtime = runtime
         # Counted runs must be cut at the same sweeps every time, to be reproducible.
         self._counted_slice = max(1, int(_SLICE_SECONDS / estimate))

@@ -10,6 +10,8 @@ from ._runtime import Effort, Pace, Runtime
 
 # Each rival kind of network gets this share of the budget to show what it can do.
 _RACE_SHARE = 0.04
+# However, an anneal this short is not worth cutting.
+_CHEAP_SECONDS = 0.0003
 # Patience alone must not run for ever on a model that keeps improving.
 _MOST_ITERATIONS = 1500
 
@@ -86,7 +88,8 @@ class Schedule:
             total = population.default_sweeps
             share = 1 / _iterations(population, total)
             if racing and settings.max_iterations != 1:
-                share = min(share, 2 * _RACE_SHARE)
+                cheap = _CHEAP_SECONDS / population.pace.estimate / total
+                share = max(min(share, 2 * _RACE_SHARE), min(cheap, 1.0))
             return Effort(math.ceil(share * total))
         return Effort(seconds=self._seconds(population, racing))
 

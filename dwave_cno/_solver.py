@@ -38,8 +38,9 @@ def solve(
         batches = batches or Batches.from_colors(color(model, "auto"))
         populations = [PaperPopulation(model, batches, initial, runtime)]
     else:
-        if groups is not None:
-            structure = _structure.find(model, None if isinstance(groups, str) else groups)
+        if groups is not None and not runtime.halted():
+            given = None if isinstance(groups, str) else groups
+            structure = _structure.find(model, given, runtime.halted)
         populations = _structured(model, structure, initial, runtime)
         reduction = None if batches else _reduction.reduce(model)
         core = reduction.core if reduction else model

@@ -77,7 +77,8 @@ class AnnealedPopulation(NoisyPopulation):
         table = np.concatenate([noise.EXPONENTIALS, noise.EXPONENTIALS[:LANES]])
         allowances = np.outer(ladder / numbers.unit, table)
         if numbers.weights.dtype.kind == "i":
-            allowances = np.minimum(np.ceil(allowances), np.iinfo(numbers.weights.dtype).max)
+            np.ceil(allowances, out=allowances)
+            np.minimum(allowances, np.iinfo(numbers.weights.dtype).max, out=allowances)
         self._numbers, self._allowances = numbers, allowances.astype(numbers.weights.dtype)
         self.pace = Pace(self._runtime, self._blocks.count, sweep_seconds(model, numbers))
 

@@ -9,7 +9,7 @@ import numpy as np
 from .._jit import helper, kernel
 from .._model import Model
 from .._runtime import Runtime
-from .._structure import Register
+from .._structure import Register, Sets
 from . import noise
 from .couplings import add_row, copy, coupling, lookup_table
 from .noise import EXPONENTIALS, advance, below, rung, table_index
@@ -24,17 +24,15 @@ class ChoicePopulation(ScalarPopulation):
     def __init__(
         self,
         model: Model,
-        groups: list[np.ndarray],
+        groups: Sets,
         registers: list[Register],
         initial: np.ndarray,
         runtime: Runtime,
     ) -> None:
         self.name = "winner-take-all" if groups else "pairs"
         self._model, self._registers = model, registers
-        self._members = np.concatenate([np.empty(0, np.int64), *groups])
-        self._bounds = np.cumsum([0] + [len(group) for group in groups])
-        self._group_of = np.full(model.size, -1)
-        self._group_of[self._members] = np.repeat(np.arange(len(groups)), np.diff(self._bounds))
+        self._members, self._bounds = groups.members, groups.bounds()
+        self._group_of = groups.index(model.size)
         self._movable = np.ones(model.size, np.bool_)
         for register in registers:
             self._movable[register.bits] = False

@@ -4,13 +4,14 @@ import numpy as np
 
 from .._jit import helper
 
-TABLE_BITS = 12
+TABLE_BITS = 11
 RUNGS = 48
 
 # Networks start where this share of the uphill moves out of an equilibrium would be accepted.
 _HOT_ACCEPTANCE = 0.12
 # Hotter than that, they get this much of the usual time, enough to order any coarser scale.
 _HOT_WEIGHT = 0.02
+_IGNORED_SHARE = 0.1
 
 
 def _exponentials() -> np.ndarray:
@@ -60,6 +61,9 @@ def ladder(
     if not len(costs):
         return np.zeros(RUNGS)
     costs = costs[np.linspace(0, len(costs) - 1, 256).astype(int)]
+    # The cheapest few moves of each scale are not worth cooling for.
+    for scale in np.split(costs, np.flatnonzero(costs[1:] > 8 * costs[:-1]) + 1):
+        np.maximum(scale, scale[int(_IGNORED_SHARE * len(scale))], out=scale)
     lowest, highest = np.log(costs[1] / 8), np.log(costs[-1] / 2)
     grid = np.linspace(highest, lowest, int(8 * (highest - lowest)) + 16)
     ratios = np.minimum(costs / np.exp(grid)[:, None], 100.0)

@@ -23,7 +23,7 @@ class NoisyPopulation(ABC):
     distinct = True
     patience = 12
     # Where on the temperature ladder restarts begin, in turn. No one depth suits every model.
-    reheats: tuple[float, ...] = (0.3, 0.45, 0.15)
+    reheats: tuple[float, ...] = (0.5, 0.25, 0.65)
 
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime

@@ -16,6 +16,7 @@ class PermutationPopulation(ScalarPopulation):
 
     name = "permutation"
     natural_sweeps = 60.0
+    reheats = (0.2, 0.05, 0.35)
 
     def __init__(
         self, model: Model, grid: np.ndarray, initial: np.ndarray, runtime: Runtime
@@ -40,7 +41,9 @@ class PermutationPopulation(ScalarPopulation):
         self._ladder, costs = np.zeros(noise.RUNGS), np.zeros((4, side, side))
         for state, record in zip(self._starts, costs, strict=False):
             self._anneal(state.copy(), stream, iter([(0.0, 1.0, 8)]), record)
-        self._ladder = noise.ladder(costs, self._runtime.settings.beta_range)
+        # Each row is offered `side` swaps in a sweep, so a smaller share need be accepted.
+        hot = min(0.2, 0.6 / side)
+        self._ladder = noise.ladder(costs, self._runtime.settings.beta_range, hot)
 
     def _anneal(
         self, state: np.ndarray, stream: np.ndarray, slices: Slices, costs: np.ndarray | None = None

@@ -3,6 +3,7 @@
 What is found only proposes moves. The model's own energy stays the judge.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -16,17 +17,18 @@ from . import registers as _registers
 from . import routes as _routes
 from .registers import Register
 from .routes import Route
+from .sets import Sets
 from .stiffness import is_stiff
 
-__all__ = ["Register", "Route", "Structure", "find"]
+__all__ = ["Register", "Route", "Sets", "Structure", "find"]
 
 # Lanes exhaust smaller models, and outrun one scalar network on larger ones.
-_STIFF_SIZES = range(20, 50_000)
+_STIFF_SIZES = range(8, 50_000)
 
 
 @dataclass(frozen=True)
 class Structure:
-    groups: list[np.ndarray]  # disjoint, each with at most one active neuron
+    groups: Sets  # disjoint, each with at most one active neuron
     registers: list[Register]
     grid: np.ndarray | None = None  # neurons whose rows and columns are all groups
     route: Route | None = None
@@ -40,29 +42,35 @@ class Structure:
         return {
             "kind": kind,
             "num_groups": len(self.groups) * (1 if self.grid is None else 2),
-            "num_grouped_variables": sum(map(len, self.groups)),
+            "num_grouped_variables": len(self.groups.members),
             "num_slack_registers": len(self.registers),
         }
 
 
-def find(model: Model, given: list[np.ndarray] | None) -> Structure | None:
+def find(
+    model: Model, given: list[np.ndarray] | None, halted: Callable[[], bool]
+) -> Structure | None:
     """Return what calls for moves of several neurons, from the given groups or by detection."""
-    registers = _registers.find(model, given or [])
-    # An inequality's penalty would drown the groups.
-    rest = _registers.without_penalties(model, registers) if given is None else model
-    equilibrium = cache(lambda: _equilibrium(rest))
-    best: list[np.ndarray] = []
-    for cliques in _groups.proposals(rest) if given is None else [given]:
-        family, grid = _groups.arrange(model.size, cliques)
+    if given is not None:
+        groups, grid = _groups.arrange(model.size, Sets.from_list(given))
         if grid is not None:
-            return Structure(family, [], grid, _routes.find(model, grid))
-        if given is None:
-            family, _ = _groups.arrange(model.size, _groups.one_hot(cliques, equilibrium()))
-        best = max(best, family, key=lambda groups: sum(map(len, groups)))
-    if best or registers:
+            return Structure(groups, [], grid, _routes.find(model, grid))
+        return Structure(groups, _registers.find(model, groups.members)) if groups else None
+
+    best = Sets.from_list([])
+    registers = _registers.find(model, best.members)
+    rest = _registers.without_penalties(model, registers)  # which would drown the groups
+    equilibrium = cache(lambda: _equilibrium(rest))
+    for cliques in _groups.proposals(rest):
+        if halted():
+            return None
+        groups, grid = _groups.arrange(model.size, cliques)
+        if grid is not None:
+            return Structure(groups, [], grid, _routes.find(model, grid))
+        groups, _ = _groups.arrange(model.size, _groups.one_hot(rest, cliques, equilibrium()))
+        best = max(best, groups, key=lambda sets: len(sets.members))
+    if best or registers or (model.size in _STIFF_SIZES and is_stiff(model, equilibrium())):
         return Structure(best, registers)
-    if given is None and model.size in _STIFF_SIZES and is_stiff(model, equilibrium()):
-        return Structure([], [])
     return None
 
 

@@ -4,13 +4,14 @@ import numpy as np
 
 from .._jit import helper, kernel
 from .._model import Model
+from .sets import Sets
 
 _MOST_CLIQUES_PER_NEURON = 4
 
 
 def cliques_in_band(
     model: Model, band: tuple[float, float], neurons: np.ndarray
-) -> tuple[list[np.ndarray], np.ndarray]:
+) -> tuple[Sets, np.ndarray]:
     """Return the cliques around each neuron whose neighbours in the band form just a few.
 
     Also return which neurons those are. The search gives up early where there are none.
@@ -21,7 +22,7 @@ def cliques_in_band(
     marks, links, explained = np.zeros((3, model.size), np.int64)
     graph = *model.rows, float(band[0]), float(band[1])
     count = _cliques(graph, neurons, members, bounds, joined, marks, links, explained)
-    return [members[bounds[c] : bounds[c + 1]] for c in range(count)], explained
+    return Sets(members[: bounds[count]], np.diff(bounds[: count + 1])), explained
 
 
 @kernel

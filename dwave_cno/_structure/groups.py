@@ -6,13 +6,15 @@ import numpy as np
 
 from .._model import Model
 from .cliques import cliques_in_band
+from .sets import Sets
 
 _SMALLEST_COVERAGE = 0.1
+_SMALLEST_SURE_GROUP = 6
 _SAMPLED_ROWS = 48
 _TRIED_NEURONS = 100
 
 
-def proposals(model: Model) -> Iterator[list[np.ndarray]]:
+def proposals(model: Model) -> Iterator[Sets]:
     """Yield the cliques in each range of coupling strength that could be a penalty's."""
     if not len(model.weights):
         return
@@ -21,50 +23,45 @@ def proposals(model: Model) -> Iterator[list[np.ndarray]]:
         if cliques_in_band(model, band, sample)[0]:
             cliques, explained = cliques_in_band(model, band, np.arange(model.size))
             if explained.mean() >= _SMALLEST_COVERAGE:
-                yield [clique for clique in cliques if 2 * explained[clique].sum() > len(clique)]
+                yield cliques.select(2 * cliques.sums(explained) > cliques.sizes)
 
 
-def one_hot(cliques: list[np.ndarray], equilibrium: np.ndarray) -> list[np.ndarray]:
+def one_hot(model: Model, cliques: Sets, equilibrium: np.ndarray) -> Sets:
     """Keep the cliques that behave as groups. Those of one size stand or fall together."""
-    sizes = np.array([len(clique) for clique in cliques])
-    active = np.array([equilibrium[clique].sum() for clique in cliques])
-    obeyed = {
-        size: (active[sizes == size] > 1).mean() <= 0.1 and active[sizes == size].mean() >= 0.3
-        for size in set(sizes.tolist())
-    }
-    kept = [clique for clique in cliques if obeyed[len(clique)]]
-    # Any strong coupling looks like a group of two, so pairs count for less.
-    evidence = sum(len(clique) if len(clique) > 2 else 0.5 for clique in kept)
-    return kept if evidence >= _SMALLEST_COVERAGE * len(equilibrium) else []
+    sizes, active = cliques.sizes, cliques.sums(equilibrium.astype(np.int64))
+    alike = np.bincount(sizes)
+    crowded, occupied = np.bincount(sizes, active > 1), np.bincount(sizes, active > 0)
+    obeyed = (crowded <= 0.1 * alike) & (occupied >= 0.3 * alike)
+    for size in np.flatnonzero((obeyed & (alike > 0))[:_SMALLEST_SURE_GROUP]):
+        obeyed[size] = _stand_out(model, cliques.select(sizes == size).members.reshape(-1, size))
+    kept = obeyed[sizes]
+    return cliques.select(kept & (sizes[kept].sum() >= _SMALLEST_COVERAGE * model.size))
 
 
-def arrange(size: int, cliques: list[np.ndarray]) -> tuple[list[np.ndarray], np.ndarray | None]:
+def arrange(size: int, cliques: Sets) -> tuple[Sets, np.ndarray | None]:
     """Return disjoint groups, and the grid that they form if a second family crosses them."""
-    cliques = sorted((clique for clique in cliques if len(clique) > 1), key=len, reverse=True)
-    rows, row_of, rest = _disjoint(size, cliques)
+    rows, rest = cliques.select(cliques.sizes > 1).split_disjoint(size)
     side = len(rows)
-    if side * side == size:
-        columns, column_of, _ = _disjoint(size, rest)
-        if len(columns) == side and min(row_of.min(), column_of.min()) == 0:
+    if side * side == size == len(rows.members):
+        columns, _ = rest.split_disjoint(size)
+        if len(columns) == side and len(columns.members) == size:
             grid = np.full((side, side), -1)
-            grid[row_of, column_of] = np.arange(size)
+            grid[rows.index(size), columns.index(size)] = np.arange(size)
             if grid.min() == 0:
                 return rows, grid
     return rows, None
 
 
-def _disjoint(
-    size: int, cliques: list[np.ndarray]
-) -> tuple[list[np.ndarray], np.ndarray, list[np.ndarray]]:
-    taken, rest = list[np.ndarray](), []
-    group_of = np.full(size, -1)
-    for clique in cliques:
-        if group_of[clique].max() < 0:
-            group_of[clique] = len(taken)
-            taken.append(clique)
-        else:
-            rest.append(clique)
-    return taken, group_of, rest
+def _stand_out(model: Model, cliques: np.ndarray) -> bool:
+    """Small cliques arise by chance. A real penalty is large beside the other couplings."""
+    # Any strong coupling looks like a group of two, so pairs have to dwarf the rest.
+    factor, verdicts = 3 if cliques.shape[1] == 2 else 0.25, []
+    for first, *others in cliques[:_SAMPLED_ROWS]:
+        weights = model.weights[model.row(first)]
+        inside = (model.indices[model.row(first), None] == others).any(axis=1)
+        rival = np.abs(weights[~inside]).max(initial=0.0)
+        verdicts.append(weights[inside].min(initial=np.inf) >= factor * rival)
+    return sum(verdicts) > 0.8 * len(verdicts)
 
 
 def _bands(model: Model, neurons: np.ndarray) -> list[tuple[float, float]]:
@@ -80,7 +77,7 @@ def _bands(model: Model, neurons: np.ndarray) -> list[tuple[float, float]]:
     bands = [(values[k + 1] / np.sqrt(min(gaps[k], 4)), np.inf) for k in widest]
     bands.append((values[0] / 2, np.inf))
     for k in np.argsort(-counts)[:3]:
-        if counts[k] >= max(2, len(neurons) / 10):
+        if counts[k] >= max(3, len(neurons) / 10):
             bands += [(values[k] * (1 - width), values[k] * (1 + width)) for width in (1e-9, 0.1)]
     # Bands that hold the same sampled values need only one look.
     return list({tuple(np.searchsorted(values, band)): band for band in bands}.values())

@@ -24,11 +24,10 @@ class Register:
             value -= coefficient * int(state[bit])
 
 
-def find(model: Model, groups: list[np.ndarray]) -> list[Register]:
+def find(model: Model, grouped: np.ndarray) -> list[Register]:
     """Return registers that are not coupled to each other, and hold no member of a group."""
     leaders, ratios = np.full(model.size, -1), np.ones(model.size)
-    for group in groups:
-        leaders[group] = -2
+    leaders[grouped] = -2
     _match_rows(*model.rows, model.linear, leaders, ratios)
     matched = np.flatnonzero(leaders >= 0)
     matched = matched[np.lexsort((ratios[matched], leaders[matched]))]

@@ -18,5 +18,5 @@ def is_stiff(model: Model, equilibrium: np.ndarray) -> bool:
         others = model.indices[model.row(i)]
         relief = -directions[i] * directions[others] * model.weights[model.row(i)]
         pair_costs = costs[i] + costs[others] - relief
-        relieved += costs[i] > 0 and (pair_costs < 0.2 * costs[i]).any()
+        relieved += costs[i] > 0 and (pair_costs < 0.15 * costs[i]).any()
     return bool(2 * relieved > len(sample))
