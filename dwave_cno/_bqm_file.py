@@ -35,7 +35,7 @@ def _check(file: io.BytesIO) -> None:
         raise ValueError("it is truncated")
     linear = np.frombuffer(body, heads, size, bias.itemsize)
     quadratic = np.frombuffer(body, entries, 2 * couplings, entries_at)
-    degrees = np.diff(linear["index"].astype(np.int64), append=2 * couplings)
+    degrees: np.ndarray = np.diff(linear["index"].astype(np.int64), append=2 * couplings)
     if (degrees < 0).any() or degrees.sum() != 2 * couplings:
         raise ValueError("its row lengths are inconsistent")
     rows, columns = np.repeat(np.arange(size), degrees), quadratic["index"].astype(np.int64)

@@ -94,6 +94,16 @@ class Model:
             sums[filled] = np.add.reduceat(values, self.indptr[:-1][filled], dtype=np.float64)
         return sums
 
+    def renumbered(self, order: np.ndarray) -> "Model":
+        """Return the model in which neuron k is `order[k]`. Its columns are not sorted."""
+        place = np.empty(self.size, np.uint32)
+        place[order] = np.arange(self.size)
+        indptr = np.concatenate([[0], np.cumsum(self.degrees[order])])
+        source = np.repeat(self.indptr[order] - indptr[:-1], self.degrees[order])
+        source += np.arange(len(source))
+        rows = indptr.astype(np.uint32), place[self.indices[source]], self.weights[source]
+        return Model(self.linear[order], *rows, self.offset)
+
     def fields(self, state: np.ndarray) -> np.ndarray:
         fields = self.linear.copy()
         _add_active_rows(*self.rows, state, fields)

@@ -12,7 +12,7 @@ import numpy as np
 # What the paper uses for burma14, and the weights with which the default method mixes states.
 _PAPER_PATIENCE = 20
 _PAPER_ITERATIONS = 1500
-_COEFFICIENTS = {"paper": (1.0, 0.1, 0.1), "annealed": (0.0, 1.0, 1.0)}
+_COEFFICIENTS = {"paper": (1.0, 0.1, 0.1), "annealed": (0.0, 1.0, 2.0)}
 
 
 @dataclass(frozen=True)

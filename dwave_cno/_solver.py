@@ -25,8 +25,8 @@ def solve(
     """Return `num_reads` equilibria, and an account of the search."""
     settings = runtime.settings
     if not model.size:
-        states = np.empty((settings.num_reads, 0), np.uint8)
-        return states, describe(runtime, runtime.elapsed(), None, 0, None)
+        empty = np.empty((settings.num_reads, 0), np.uint8)
+        return empty, describe(runtime, runtime.elapsed(), None, 0, None)
     networks = settings.population(1)
     if problem := _memory.shortfall(networks * (_BYTES_PER_NEURON * model.size + 500)):
         raise ValueError(f"a num_reads or population_size of {networks:,} {problem}")
@@ -61,13 +61,18 @@ def solve(
             state = reduction.expand(state)
         states.append(state)
     if runtime.halt_reason and len(initial):  # the networks may not have reached them all
-        states += list(initial[np.argsort([model.energy(state) for state in initial])[:1]].copy())
+        states.append(min(initial, key=model.energy).copy())
     order = np.arange(model.size, dtype=np.uint32) if reduction else batches.order
+    return _finish(model, order, states, settings.num_reads), info
+
+
+def _finish(model: Model, order: np.ndarray, states: list[np.ndarray], rows: int) -> np.ndarray:
+    """Bring each state to rest in the plain network. After an early halt, rows may repeat."""
     for state in states:
         descent.descend(model, order, state)
-    if len(states) > settings.num_reads:
-        states.sort(key=model.energy)
-    return np.array([states[k % len(states)] for k in range(settings.num_reads)]), info
+    if len(states) > rows:
+        states = sorted(states, key=model.energy)
+    return np.array([states[k % len(states)] for k in range(rows)])
 
 
 def _structured(

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
@@ -40,7 +41,8 @@ class DistributedCNOSampler(dimod.Sampler):
     @property
     def parameters(self) -> dict[str, list[str]]:
         """The keywords of `sample`."""
-        parameters = CNOSampler().parameters | {"num_rounds": [], "on_round": []}
+        parameters: dict[str, list[str]] = CNOSampler().parameters
+        parameters |= {"num_rounds": [], "on_round": []}
         del parameters["progress"]
         return parameters
 
@@ -53,7 +55,9 @@ class DistributedCNOSampler(dimod.Sampler):
         bqm: dimod.BinaryQuadraticModel,
         *,
         num_rounds: int = 4,
-        on_round: Any = None,
+        on_round: Callable[[dimod.SampleSet], Any] | None = None,
+        initial_states: Any = None,
+        initial_states_generator: str = "random",
         **parameters: Any,
     ) -> dimod.SampleSet:
         """Search on all workers. Other keywords are those of `CNOSampler.sample`.
@@ -69,47 +73,38 @@ class DistributedCNOSampler(dimod.Sampler):
         _labels.check_bqm(bqm)
         Model.from_bqm(bqm)  # refuse bad biases here, rather than on every worker
         parameters = self.remove_unknown_kwargs(**parameters)
-        settings, rounds = (
-            Settings.from_keywords(**parameters),
-            integer("num_rounds", num_rounds, 1),
-        )
+        settings = Settings.from_keywords(**parameters)
+        rounds = integer("num_rounds", num_rounds, 1)
         if on_round is not None and not callable(on_round):
             raise TypeError(f"on_round must be callable, not {on_round!r}")
-        given = [
-            parameters.pop(name, None) for name in ("initial_states", "initial_states_generator")
-        ]
         elite, reads = _labels.read_initial_states(
-            bqm, given[0], given[1] or "random", parameters.get("num_reads")
+            bqm, initial_states, initial_states_generator, parameters.get("num_reads")
         )
         parameters |= {"num_reads": max(reads, _ELITE), "interrupt_function": None}
+
         # As a task, unlike scattered data, the model can be restored after any worker's death.
         model = self._client.submit(_unwrap, _Parcel(bqm), pure=False)
-        rng, history, reason = np.random.default_rng(settings.seed), [], "num_rounds"
-        try:
-            for done in range(rounds):
-                if settings.time_limit:
-                    left = settings.time_limit - (time.perf_counter() - began)
-                    parameters["time_limit"] = max(left / (rounds - done), 1e-3)
-                found = self._round(model, elite, parameters, rng)
-                if not found and not history:
-                    raise RuntimeError("no worker finished its first round")
-                elite = _best(
-                    bqm, [elite[: len(elite) * bool(history)], *found], parameters["num_reads"]
-                )
-                rows = _labels.in_vartype(elite[np.arange(reads) % len(elite)], bqm.vartype)
-                best = dimod.SampleSet.from_samples_bqm(
-                    (rows, bqm.variables), bqm, sort_labels=False
-                )
-                seconds, energy = time.perf_counter() - began, float(best.record.energy.min())
-                history.append([done + 1, seconds, energy])
-                if on_round:
-                    on_round(best.copy())
-                if stop := _stop_reason(settings, seconds, energy) if found else "workers_lost":
-                    reason = stop
-                    break
-        finally:
-            model.release()
-        best.info.update(history=history, stop_reason=reason, num_workers=len(found))
+        rng, found = np.random.default_rng(settings.seed), list[np.ndarray]()
+        info: dict[str, Any] = {"history": [], "stop_reason": None}
+        while not info["stop_reason"]:
+            done = len(info["history"])
+            if settings.time_limit:
+                left = settings.time_limit - (time.perf_counter() - began)
+                parameters["time_limit"] = max(left / (rounds - done), 1e-3)
+            results = self._round(model, elite, parameters, rng)
+            if not results and not found:
+                raise RuntimeError("no worker finished the first round")
+            elite = _best(bqm, found + results, parameters["num_reads"])
+            found = [elite]
+            rows = _labels.in_vartype(elite[np.arange(reads) % len(elite)], bqm.vartype)
+            best = dimod.SampleSet.from_samples_bqm((rows, bqm.variables), bqm, sort_labels=False)
+            seconds, energy = time.perf_counter() - began, float(best.record.energy[0])
+            info["history"].append([done + 1, seconds, energy])
+            if on_round:
+                on_round(best.copy())
+            reason = _stop_reason(settings, seconds, energy) if results else "workers_lost"
+            info["stop_reason"] = reason or ("num_rounds" if done + 1 == rounds else None)
+        best.info.update(info, num_workers=len(results))
         return best
 
     def _round(

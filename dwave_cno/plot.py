@@ -101,9 +101,8 @@ def study(
     """Draw the mean and spread of `energies[N, M]` against N, with one line for each M."""
     figure = figure or plt.figure(figsize=(7, 3), layout="constrained")
     panels = figure.subplots(1, 2)
-    for ax, name, measure in zip(
-        panels, ("mean", "standard deviation"), (np.mean, np.std), strict=True
-    ):
+    measures: dict[str, Any] = {"mean": np.mean, "standard deviation": np.std}
+    for ax, (name, measure) in zip(panels, measures.items(), strict=True):
         for patience in sorted({m for _, m in energies}):
             sizes = sorted(n for n, m in energies if m == patience)
             values = [measure(energies[n, patience]) for n in sizes]

@@ -12,9 +12,11 @@ from .noisy import NoisyPopulation
 from .vectors import LANES
 
 # Up to this mean degree, recomputing a field is faster than keeping it up to date.
-_RECOMPUTE_DEGREE = 24
+_RECOMPUTE_DEGREE = 32
 # Beyond this mean degree, the places where two states differ form one cluster.
 _CLUSTER_DEGREE = 14
+# Keeps the default population of a huge model near 1 GB, however many cores there are.
+_MOST_DEFAULT_NEURONS = 2**27
 
 
 class AnnealedPopulation(NoisyPopulation):
@@ -27,12 +29,19 @@ class AnnealedPopulation(NoisyPopulation):
     ) -> None:
         super().__init__(runtime)
         settings = runtime.settings
-        default = LANES * (settings.num_threads if settings.time_limit else 2)
+        affordable_blocks = max(2, _MOST_DEFAULT_NEURONS // (LANES * model.size))
+        default = LANES * (
+            min(settings.num_threads, affordable_blocks) if settings.time_limit else 2
+        )
         self.size = settings.population(default, len(initial))
         if settings.population_size is None:
             self.size += -self.size % LANES  # spare lanes cost nothing
-        self._model, self._batches, self._initial = model, batches, initial
         self._degree = len(model.weights) / model.size
+        self._neurons = np.arange(model.size, dtype=np.uint32)
+        if self._degree <= _RECOMPUTE_DEGREE:  # short rows are read faster in their stored order
+            self._neurons, batches = batches.order, Batches(self._neurons, batches.bounds)
+            model, initial = model.renumbered(self._neurons), initial[:, self._neurons]
+        self._model, self._batches, self._initial = model, batches, initial
         self._blocks = Blocks(model, self.size, runtime)
         self.pace = Pace(runtime, self._blocks.count, self._blocks.sweep_seconds)
         affordable = max(200, int(3 / self._blocks.sweep_seconds))
@@ -66,7 +75,9 @@ class AnnealedPopulation(NoisyPopulation):
         return states, energies
 
     def decode(self, state: np.ndarray) -> np.ndarray:
-        return state
+        decoded = np.empty_like(state)
+        decoded[self._neurons] = state
+        return decoded
 
     def _calibrate(self, equilibria: np.ndarray) -> None:
         model, stride = self._model, 1 + self._model.size // 20_000

@@ -63,8 +63,8 @@ class ChoicePopulation(ScalarPopulation):
         return winners
 
     def _calibrate(self) -> None:
-        stream = self._runtime.streams(1)[0]
-        self._ladder, costs = np.zeros(noise.RUNGS), np.zeros((4, self._model.size))
+        stream, probes = self._runtime.streams(1)[0], 4 if self._model.size < 5000 else 1
+        self._ladder, costs = np.zeros(noise.RUNGS), np.zeros((probes, self._model.size))
         for state, record in zip(self._starts, costs, strict=False):
             probe = ((0.0, 1.0, 2) for _ in range(10) if not self._runtime.halted())
             self._anneal(state.copy(), stream, probe, record)

@@ -8,7 +8,7 @@ TABLE_BITS = 11
 RUNGS = 48
 
 # Networks start where this share of the uphill moves out of an equilibrium would be accepted.
-_HOT_ACCEPTANCE = 0.12
+_HOT_ACCEPTANCE = 0.14
 # Hotter than that, they get this much of the usual time, enough to order any coarser scale.
 _HOT_WEIGHT = 0.02
 _IGNORED_SHARE = 0.1
@@ -61,9 +61,11 @@ def ladder(
     if not len(costs):
         return np.zeros(RUNGS)
     costs = costs[np.linspace(0, len(costs) - 1, 256).astype(int)]
-    # The cheapest few moves of each scale are not worth cooling for.
+    # Where costs form a continuum, the cheapest few of each scale are not worth cooling for.
     for scale in np.split(costs, np.flatnonzero(costs[1:] > 8 * costs[:-1]) + 1):
-        np.maximum(scale, scale[int(_IGNORED_SHARE * len(scale))], out=scale)
+        cheapest = scale[: 1 + int(_IGNORED_SHARE * len(scale))]
+        if np.count_nonzero(np.diff(cheapest) > 1e-6 * cheapest[-1]) > 3:
+            cheapest[:] = cheapest[-1]
     lowest, highest = np.log(costs[1] / 8), np.log(costs[-1] / 2)
     grid = np.linspace(highest, lowest, int(8 * (highest - lowest)) + 16)
     ratios = np.minimum(costs / np.exp(grid)[:, None], 100.0)

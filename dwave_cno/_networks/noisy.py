@@ -23,11 +23,11 @@ class NoisyPopulation(ABC):
     distinct = True
     patience = 12
     # Where on the temperature ladder restarts begin, in turn. No one depth suits every model.
-    reheats: tuple[float, ...] = (0.5, 0.25, 0.65)
+    reheats: tuple[float, ...] = (0.4, 0.65, 0.2, 0.8)
 
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
-        self._starts = np.empty(0)
+        self._starts: np.ndarray = np.empty((0, 0))
         self._first_rung = 0.0
         self._restarts = 0
 
@@ -60,7 +60,8 @@ class NoisyPopulation(ABC):
         self._restarts += 1
 
     def _guides(self, memory: Memory) -> np.ndarray:
-        """Return the better of each network's two ring neighbours."""
+        """Return the best of each network's neighbours on the ring."""
+        reach = min(max(self.size // 8, 1), 3)
         networks = np.arange(self.size)
-        left, right = np.roll(networks, 1), np.roll(networks, -1)
-        return np.where(memory.energies[left] < memory.energies[right], left, right)
+        neighbours = (networks[:, None] + np.r_[-reach:0, 1 : reach + 1]) % self.size
+        return neighbours[networks, memory.energies[neighbours].argmin(axis=1)]

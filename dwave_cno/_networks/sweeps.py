@@ -10,6 +10,7 @@ import numpy as np
 from .._jit import kernel
 from .noise import advance, rung, table_index
 from .vectors import (
+    ALL_LANES,
     LANES,
     add_product,
     add_where,
@@ -58,7 +59,7 @@ def descend(
             # Equation (2): a tie switches off. Switching on takes twice the margin of staying
             # on, so that rounding cannot cause a cycle.
             margin = spread(margins[i])
-            field = add_where(load(fields, LANES * i), 0xFFFFFFFF, margin)
+            field = add_where(load(fields, LANES * i), ALL_LANES, margin)
             old = bits[i]
             new = negative(add_where(field, ~old, margin))
             if new != old:
@@ -124,9 +125,16 @@ def anneal_recomputed(
         table = allowances[rung(start, stop, sweep, sweeps)]
         for i in order:
             random = advance(random)
-            field = spread(linear[i])
-            for k in range(indptr[i], indptr[i + 1]):
+            # Two running sums, so that an addition need not wait for the one before.
+            field, other = spread(linear[i]), signs(spread(linear[i]), 0, 0)
+            k, end, one = np.uint64(indptr[i]), np.uint64(indptr[i + 1]), np.uint64(1)
+            while k + one < end:
                 field = add_where(field, bits[indices[k]], spread(weights[k]))
+                other = add_where(other, bits[indices[k + one]], spread(weights[k + one]))
+                k += one + one
+            if k < end:
+                field = add_where(field, bits[indices[k]], spread(weights[k]))
+            field = add_where(field, ALL_LANES, other)
             bits[i] ^= affordable(field, bits[i], load(table, table_index(random)))
     stream[0] = random
 

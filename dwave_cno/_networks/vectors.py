@@ -12,6 +12,7 @@ from numba import types
 from numba.extending import intrinsic, models, register_model
 
 LANES = 32
+ALL_LANES = 2**LANES - 1
 
 _Typed = tuple[Any, Callable[..., Any]]
 

@@ -38,7 +38,7 @@ def _cliques(
 ) -> int:
     """Write cliques to `members` and `bounds`. `joined[i]` lists those that hold neuron i."""
     indptr, indices, weights, low, high = band
-    count = loose = np.int64(0)  # marks[j] == loose: j neighbours i, but shares no clique yet
+    count = loose = 0  # marks[j] == loose: j neighbours i, but shares no clique yet
     patience = 20_000 + len(weights) // 8  # couplings that may be read in vain
     # Small cliques wait for a second visit, so that chance triangles cannot rob large ones.
     for visit in range(2 * len(neurons)):
@@ -73,7 +73,7 @@ def _cliques(
         for clique in range(first, count):
             for at in range(bounds[clique], bounds[clique + 1]):
                 member = members[at]
-                patience += 3 * np.int64(indptr[member + 1] - indptr[member])
+                patience += 3 * int(indptr[member + 1] - indptr[member])
                 for slot in range(_MOST_CLIQUES_PER_NEURON):
                     if joined[member, slot] < 0:
                         joined[member, slot] = clique
@@ -108,7 +108,7 @@ def _clique(
     for at in range(1, size):
         member, found = members[at], 2
         if 4 * strays <= size and strays <= 8:
-            work += np.int64(indptr[member + 1] - indptr[member])
+            work += int(indptr[member + 1] - indptr[member])
             for k in range(indptr[member], indptr[member + 1]):
                 found += (marks[indices[k]] > loose) & (low <= weights[k]) & (weights[k] <= high)
         links[member] = found

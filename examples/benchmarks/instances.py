@@ -57,6 +57,10 @@ def coloring(data: Path, name: str) -> dimod.BQM:
     return bqm
 
 
+def random_coloring(nodes: int, colors: int, seed: int) -> dimod.BQM:
+    return generators.vertex_coloring(nx.gnm_random_graph(nodes, 3 * nodes, seed), range(colors))
+
+
 def lattice(shape: tuple[int, ...], seed: int, gaussian: bool = False) -> dimod.BQM:
     """Return a periodic spin glass with ±1 or Gaussian couplings."""
     sites = np.arange(np.prod(shape), dtype=np.int32).reshape(shape)

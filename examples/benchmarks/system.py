@@ -1,0 +1,133 @@
+"""Size, stopping and start-up."""
+
+import json
+import os
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import dimod
+
+from dwave_cno import CNOSampler, read_bqm
+
+from . import Bench, Rows, instances, timed
+
+_PRELUDE = """
+import json, re, dimod
+from benchmarks import timed
+from dwave_cno import CNOSampler, read_bqm, tsp
+"""
+# Linux's high-water mark. getrusage would count the parent's memory too.
+_REPORT = r"""
+peak = int(re.search(r"VmHWM:\s*(\d+)", open("/proc/self/status").read())[1])
+print(json.dumps([result, round(peak / 1000)]))
+"""
+
+
+def in_new_process(script: str, **environment: str) -> tuple[Any, int]:
+    """Return the script's `result`, and its process's peak memory in MB."""
+    output = subprocess.check_output(
+        [sys.executable, "-c", _PRELUDE + script + _REPORT],
+        cwd=Path(__file__).parent.parent,
+        env=os.environ | environment,
+    )
+    return tuple(json.loads(output))
+
+
+def scale(bench: Bench) -> Rows:
+    script = """
+from benchmarks.instances import lattice
+bqm, sample = lattice(({side}, {side}), 1), CNOSampler().sample
+short = dict(max_iterations=1, population_size=32, num_threads=1)
+runs = [sample(bqm, num_sweeps=n, **short).info["timing"] for n in (1, 1, 1 + {sweeps})]
+found, seconds = timed(sample, bqm, time_limit={limit}, num_threads=1, seed=0)
+sweep = (runs[2]["sampling_ns"] - runs[1]["sampling_ns"]) / {sweeps}
+result = sweep, float(found.record.energy[0]), seconds
+"""
+    rows = []
+    for side, limit in ((100, 0.2), (316, 2), (1000, 20)):
+        filled = script.format(side=side, limit=limit, sweeps=10**9 // side**2)
+        (sweep, energy, seconds), peak = in_new_process(filled)
+        rows.append(
+            {
+                "Variables": f"{side**2:,}",
+                "Sweep of 32 networks, ms": f"{sweep / 1e6:.3g}",
+                "Per coupling, ns": f"{sweep / (2 * side**2):.2f}",
+                "Limit, s": limit,
+                "Used, s": f"{seconds:.2f}",
+                "Energy per spin": f"{energy / side**2:.4f}",
+                "Peak memory, MB": peak,
+            }
+        )
+    return rows
+
+
+def _delay(bqm: dimod.BQM, after: float, by_signal: bool, **keywords: Any) -> float:
+    """Return the seconds from a request to stop until the call has ended."""
+    due = time.perf_counter() + after
+    if by_signal:
+        threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT)).start()
+    else:
+        keywords["interrupt_function"] = lambda: time.perf_counter() > due
+    with suppress(KeyboardInterrupt):
+        CNOSampler().sample(bqm, time_limit=30, **keywords)
+    return time.perf_counter() - due
+
+
+def stopping(bench: Bench) -> Rows:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+    large = instances.lattice((317, 317), 1)
+    cases = {
+        "G22": (read_bqm(bench.data / "gset" / "G22.txt"), {}),
+        "G22, 1000 reads": (read_bqm(bench.data / "gset" / "G22.txt"), {"num_reads": 1000}),
+        "dense glass 1000": (instances.dense_glass(1000, 1), {}),
+        "berlin52's QUBO": (read_bqm(bench.data / "tsplib" / "berlin52.tsp"), {}),
+        "100,489 spins": (large, {}),
+        "100,489 spins, paper": (large, {"method": "paper"}),
+        "100,000 in one-hot groups": (instances.random_coloring(25_000, 4, 1), {}),
+    }
+    rows = []
+    for name, (bqm, keywords) in cases.items():
+        CNOSampler().sample(bqm, max_iterations=2, num_sweeps=1, **keywords)  # compile
+        row = {"Model": name}
+        for limit in (0.1, 0.3, 1):
+            runs = [
+                timed(CNOSampler().sample, bqm, time_limit=limit, **keywords)[1] for _ in range(3)
+            ]
+            row[f"Limit {limit} s"] = f"{max(runs):.3f}"
+        for label, by_signal in (("Interrupt", False), ("Ctrl-C", True)):
+            delays = [_delay(bqm, after, by_signal, **keywords) for after in (0.01, 0.1, 0.3, 1)]
+            row[label] = f"{max(delays):.3f}"
+        rows.append(row)
+    return rows
+
+
+def startup(bench: Bench) -> Rows:
+    models = {
+        "±1 spin glass": "dimod.generators.ran_r(1, 100, seed=0)",
+        "real-valued model": "dimod.generators.gnp_random_bqm(100, 0.5, 'SPIN', random_state=0)",
+        "burma14's QUBO": f"read_bqm({str(bench.data / 'tsplib' / 'burma14.tsp')!r})",
+        "bin packing from a CQM": "dimod.cqm_to_bqm(dimod.generators.random_bin_packing(15, 0))[0]",
+    }
+    rows = []
+    for name, model in models.items():
+        script = f"result = len(CNOSampler().sample({model}))"
+        with tempfile.TemporaryDirectory() as cache:
+            first, *later = (
+                timed(in_new_process, script, NUMBA_CACHE_DIR=cache)[1] for _ in range(4)
+            )
+        row = {"Model": name, "First process, s": f"{first:.1f}"}
+        rows.append(row | {"Later process, s": f"{statistics.median(later):.2f}"})
+    script = """
+tiny = [dimod.generators.gnp_random_bqm(n, 0.5, "SPIN", random_state=n) for n in range(2, 17)]
+result = max(sorted(timed(CNOSampler().sample, bqm)[1] for _ in range(9))[4] for bqm in tiny)
+"""
+    warm = {"Model": "warm call, slowest of 2 to 16 variables", "First process, s": ""}
+    return [*rows, warm | {"Later process, s": f"{in_new_process(script)[0]:.4f}"}]

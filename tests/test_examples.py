@@ -1,0 +1,66 @@
+"""The examples, the docstrings and the code in the docs all run."""
+
+import doctest
+import re
+import subprocess
+import sys
+
+import pytest
+from oracles import ROOT
+
+from dwave_cno import _batches, _sampler
+from dwave_cno.tsp import _solve
+
+
+def run(script, *arguments):
+    command = [sys.executable, ROOT / "examples" / script, *arguments]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ("replace_annealer.py", "CNOSampler: 10 rows, best -7"),
+        ("hybrid_workflow.py", "best -7"),
+        ("knapsack.py", "pack ['camera', 'map', 'tent'] feasible: True"),
+        ("networkx_tsp.py", "through the QUBO: 1600"),
+        ("dask_cluster.py", "from 2 workers"),
+    ],
+)
+def test_a_short_example(script, expected):
+    assert expected in run(script)
+
+
+def test_the_papers_table_and_figures_in_quick_mode(data, tmp_path):
+    (tmp_path / "page.md").write_text("<!-- table: paper-results -->\n| old |\n\nKept.\n")
+    output = run(
+        "reproduce_paper.py", data / "tsplib", "--quick", "--figures", tmp_path, "--docs", tmp_path
+    )
+    assert output.count("line 16 as printed") == 2
+    assert len(list(tmp_path.glob("*.png"))) == 3
+    page = (tmp_path / "page.md").read_text()
+    assert "old" not in page and "3674 ± 190" in page and page.endswith("|\n\nKept.\n")
+
+
+def test_the_other_scripts_start(data):
+    assert "round_robin" in run("benchmark.py", data, "batches")
+    assert "as implemented" in run(
+        "paper_readings.py", data / "tsplib", "--instance", "burma14", "--seeds", "2"
+    )
+
+
+@pytest.mark.parametrize("module", [_batches, _sampler, _solve])
+def test_docstrings(module):
+    failed, attempted = doctest.testmod(module)
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/sampler.md", "docs/tsp.md", "docs/command.md"])
+def test_code_in_the_docs(page, monkeypatch, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    assert blocks
+    exec("\n".join(blocks), {})
