@@ -1,6 +1,6 @@
 """Batches: sets of unconnected neurons, which may therefore switch at the same moment."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,7 +52,7 @@ def color(model: Model, strategy: str) -> np.ndarray:
     """Return each neuron's batch number."""
     if not model.size:
         return np.empty(0, np.int32)
-    strategies = {
+    strategies: dict[str, Callable[[Model], np.ndarray]] = {
         "auto": _coloring.fewest,
         "dsatur": _coloring.dsatur,
         "first_fit": _coloring.first_fit,

@@ -1,5 +1,8 @@
 """Greedy graph colouring, in time close to linear in the edges."""
 
+import itertools
+from collections.abc import Callable
+
 import numpy as np
 
 from ._jit import helper, kernel
@@ -35,17 +38,17 @@ def dsatur(model: Model) -> np.ndarray:
     return colors
 
 
-def fewest(model: Model) -> np.ndarray:
+def fewest(model: Model, hurried: Callable[[], bool] = lambda: False) -> np.ndarray:
     """Culberson's iterated greedy: first fit, class by class, can only merge classes."""
     starts = [first_fit(model)]
     if starts[0].max() < 2:
         return starts[0]
-    starts += [dsatur(model), round_robin(model)]
+    starts += [strategy(model) for strategy in (dsatur, round_robin) if not hurried()]
     rng = np.random.default_rng(0)
-    work = len(model.indices) + 20 * model.size
+    work = len(model.indices) + 40 * model.size
     rounds = min(_RECOLORING_WORK // work, _MOST_RECOLORINGS, 4 * model.size) // len(starts)
     for start, colors in enumerate(starts):
-        for turn in range(rounds):
+        for turn in itertools.takewhile(lambda _: not hurried(), range(rounds)):
             sizes = np.bincount(colors)
             ranks = (-np.arange(len(sizes)), -sizes, rng.permutation(len(sizes)))[turn % 3]
             colors = first_fit(model, np.lexsort((colors, ranks[colors])))

@@ -55,6 +55,10 @@ class Runtime:
                 self.halt_reason = "time_limit"
         return self.halt_reason is not None
 
+    def hurried(self) -> bool:
+        """Whether optional preparation should end."""
+        return self.halted() or self.remaining() < 3 * self.elapsed()
+
     def streams(self, count: int) -> np.ndarray:
         """Draw one random state for each task, so that results do not depend on the threads."""
         return self.rng.integers(2**63, size=(count, 1), dtype=np.uint64)
@@ -99,16 +103,21 @@ class Effort:
 class Pace:
     """Cuts anneals into short slices, and learns how long a sweep takes."""
 
-    def __init__(self, runtime: Runtime, tasks: int, estimate: float) -> None:
+    def __init__(self, runtime: Runtime, tasks: int, estimate: float, extra_sweeps: int) -> None:
         self.tasks = tasks
+        self._extra_sweeps = extra_sweeps
         self.estimate = self.sweep_seconds = estimate  # a fixed formula's, and as measured
         self._runtime = runtime
-        # Counted runs must be cut at the same sweeps every time, to be reproducible.
-        self._counted_slice = max(1, int(_SLICE_SECONDS / estimate))
+        # Hot sweeps can be far slower than cold ones, so an anneal's opening is timed apart.
+        self._opening_seconds = estimate
 
     def sweeps_in(self, seconds: float) -> float:
         """How many sweeps every network can make in this time."""
         return seconds / self._runtime.rounds(self.tasks) / self.sweep_seconds
+
+    def overhead(self) -> float:
+        """Estimate the seconds of an iteration that are not annealing."""
+        return self._extra_sweeps * self.estimate * self._runtime.rounds(self.tasks)
 
     def task_seconds(self, effort: Effort) -> float:
         if effort.sweeps is None:
@@ -118,21 +127,30 @@ class Pace:
     def slices(self, effort: Effort, start: float) -> Iterator[tuple[float, float, int]]:
         """Yield `(from, to, sweeps)` while the schedule runs from `start` to 1."""
         runtime, done = self._runtime, 0
-        now = runtime.elapsed()
+        began = now = runtime.elapsed()
         deadline = now + min(self.task_seconds(effort), runtime.remaining())
+        latest = self._opening_seconds
         while start < 1 and not runtime.halted():
             if effort.sweeps is None:
-                left = max(round((deadline - now) / self.sweep_seconds), 0 if done else 1)
-                sweeps = min(left, max(1, int(_SLICE_SECONDS / self.sweep_seconds)))
+                left = max(round((deadline - now) / latest), 0 if done else 1)
+                sweeps = min(left, max(1, int(_SLICE_SECONDS / latest)))
             else:
                 left = effort.sweeps - done
-                sweeps = min(left, self._counted_slice)
+                # Counted runs must be cut at the same sweeps every time, to be reproducible.
+                sweeps = min(left, max(1, int(_SLICE_SECONDS / self.estimate)))
             if sweeps <= 0:
-                return
+                break
             stop = 1.0 if sweeps == left else start + (1 - start) * sweeps / left
             yield start, stop, sweeps
             before, now = now, runtime.elapsed()
-            # One slow slice, as when a kernel loads from disk, must not wreck the estimate.
-            ratio = (now - before) / sweeps / self.sweep_seconds
-            self.sweep_seconds *= min(max(ratio, 0.1), 4.0) ** 0.5
+            latest = _towards(latest, (now - before) / sweeps)
+            if not done:
+                self._opening_seconds = latest
             start, done = stop, done + sweeps
+        if done:
+            self.sweep_seconds = _towards(self.sweep_seconds, (now - began) / done)
+
+
+def _towards(estimate: float, measured: float) -> float:
+    """One slow slice, as when a kernel loads from disk, must not wreck an estimate."""
+    return estimate * min(max(measured / estimate, 0.1), 8.0) ** 0.7

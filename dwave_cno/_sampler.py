@@ -113,19 +113,20 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
         parts = None if batches is None else _labels.read_partition(bqm, batches)
 
         with runtime:
-            model = Model.from_bqm(bqm)
+            model, price = Model.from_bqm(bqm), _pricing(bqm)
             order = None if parts is None else Batches.from_partition(model, parts)
             states, info = _solver.solve(model, order, groups, initial, runtime)
 
         samples = _labels.in_vartype(states, bqm.vartype)
-        energies = _energies(bqm, samples)
+        energies = price(samples)
         ranks = np.argsort(energies, kind="stable")
-        sampleset = dimod.SampleSet.from_samples(
-            (samples[ranks], bqm.variables), bqm.vartype, energies[ranks], info, sort_labels=False
-        )
-        timing = sampleset.info["timing"]
+        # Unlabelled rows, for the same reason as in `_pricing`.
+        record = dimod.SampleSet.from_samples(
+            samples[ranks], bqm.vartype, energies[ranks], sort_labels=False
+        ).record
+        timing = info["timing"]
         timing["postprocessing_ns"] = int(1e9 * runtime.elapsed()) - sum(timing.values())
-        return sampleset
+        return dimod.SampleSet(record, bqm.variables, info, bqm.vartype)
 
 
 def _read_structure(bqm: dimod.BinaryQuadraticModel, structure: Any) -> _solver.Groups:
@@ -136,5 +137,9 @@ def _read_structure(bqm: dimod.BinaryQuadraticModel, structure: Any) -> _solver.
     return _labels.read_sets("structure", bqm, structure)
 
 
-def _energies(bqm: dimod.BinaryQuadraticModel, samples: np.ndarray) -> np.ndarray:
-    return np.asarray(bqm.energies((samples, bqm.variables)), np.float64)
+def _pricing(bqm: dimod.BinaryQuadraticModel) -> Callable[[np.ndarray], np.ndarray]:
+    """Return a function that gives dimod's own energies for rows in the BQM's order."""
+    # Matching many labels is slow enough to delay a stop, so drop them before the search.
+    if bqm.num_variables > 10_000 and not bqm.variables.is_range:
+        bqm, _ = bqm.relabel_variables_as_integers(inplace=False)
+    return lambda samples: np.asarray(bqm.energies((samples, bqm.variables)), np.float64)

@@ -106,7 +106,8 @@ class Schedule:
             short = self._budget / 200 * 2.0 ** min(self._iteration, 30)
             length = min(length, short)
         length = remaining / max(1, round(remaining / max(length, 1e-9)))
-        return max(length - self._overhead.get(id(population), 0.0), length / 2)
+        overhead = max(population.pace.overhead(), self._overhead.get(id(population), 0.0))
+        return max(length - overhead, length / 2)
 
 
 def _iterations(population: Paced, sweeps: float) -> int:

@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from . import _memory, _reduction, _structure, _swarm
-from ._batches import Batches, color
+from . import _coloring, _memory, _reduction, _structure, _swarm
+from ._batches import Batches
 from ._model import Model
 from ._networks import descent
 from ._networks.annealed import AnnealedPopulation
 from ._networks.choice import ChoicePopulation
-from ._networks.paper import PaperPopulation
+from ._networks.paper import PAPER_POPULATION, PaperPopulation
 from ._networks.permutation import PermutationPopulation
 from ._networks.tour import GridTourPopulation
 from ._runtime import Runtime
 
 Groups = str | list[np.ndarray] | None  # "auto", the caller's groups, or none
-_BYTES_PER_NEURON = 8  # in each network, over all the copies of its state
+_BYTES_PER_NEURON = 12  # in each network: the copies of its state, and any velocity
 
 
 def solve(
@@ -27,7 +27,7 @@ def solve(
     if not model.size:
         empty = np.empty((settings.num_reads, 0), np.uint8)
         return empty, describe(runtime, runtime.elapsed(), None, 0, None)
-    networks = settings.population(1)
+    networks = settings.population(PAPER_POPULATION if settings.method == "paper" else 1)
     if problem := _memory.shortfall(networks * (_BYTES_PER_NEURON * model.size + 500)):
         raise ValueError(f"a num_reads or population_size of {networks:,} {problem}")
     runtime.reserve = _finishing_seconds(model, settings.num_reads)
@@ -35,7 +35,7 @@ def solve(
     structure = reduction = None
     populations: list[_swarm.Population]
     if settings.method == "paper":
-        batches = batches or Batches.from_colors(color(model, "auto"))
+        batches = batches or Batches.from_colors(_coloring.fewest(model, runtime.hurried))
         populations = [PaperPopulation(model, batches, initial, runtime)]
     else:
         if groups is not None and not runtime.halted():
@@ -45,7 +45,7 @@ def solve(
         reduction = None if batches else _reduction.reduce(model)
         core = reduction.core if reduction else model
         # Rows of equal length side by side make the kernels' loops predictable.
-        batches = batches or Batches.from_colors(color(core, "first_fit"), within=core.degrees)
+        batches = batches or Batches.from_colors(_coloring.first_fit(core), within=core.degrees)
         starts = np.ascontiguousarray(initial[:, reduction.kept]) if reduction else initial
         populations.append(AnnealedPopulation(core, batches, starts, runtime))
 
@@ -78,14 +78,16 @@ def _finish(model: Model, order: np.ndarray, states: list[np.ndarray], rows: int
 def _structured(
     model: Model, structure: _structure.Structure | None, initial: np.ndarray, runtime: Runtime
 ) -> list[_swarm.Population]:
-    """Return the population, if any, whose moves respect the model's constraints."""
+    """Return the populations, if any, whose moves respect the model's constraints."""
     if structure is None:
         return []
     if structure.route:
         return [GridTourPopulation(model, structure.route, initial, runtime)]
     if structure.grid is not None:
         return [PermutationPopulation(model, structure.grid, initial, runtime)]
-    return [ChoicePopulation(model, structure.groups, structure.registers, initial, runtime)]
+    layouts = [(structure.groups, structure.registers)] if structure.summary() else []
+    layouts += [(_structure.Sets.from_list([]), [])] if structure.pairs else []
+    return [ChoicePopulation(model, *layout, initial, runtime) for layout in layouts]
 
 
 def _finishing_seconds(model: Model, rows: int) -> float:

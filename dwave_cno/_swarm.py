@@ -76,9 +76,9 @@ class Candidate:
 class Swarm:
     """One population, and what it has found."""
 
-    def __init__(self, population: Population, keep: int) -> None:
+    def __init__(self, population: Population, runtime: Runtime) -> None:
         self.population = population
-        self._keep = keep
+        self._runtime, self._keep = runtime, runtime.settings.num_reads
         self._memory: Memory | None = None
         self._equilibria: np.ndarray | None = None
         self._retired: list[Candidate] = []
@@ -98,6 +98,8 @@ class Swarm:
                 self.population.scatter()
             else:
                 self.population.restart(self._memory, self._equilibria)
+        if self._memory and self._runtime.halted():
+            return
         self._equilibria, energies = self.population.settle(effort, self._memory)
         self._remember(self._equilibria, energies)
 
@@ -134,10 +136,8 @@ def search(populations: list[Population], runtime: Runtime, rounding: float = 0.
     Energies that differ by no more than `rounding` count as equal.
     """
     settings = runtime.settings
-    swarms = [Swarm(populations[0], settings.num_reads)]
-    swarms += [
-        Swarm(rival, settings.num_reads) for rival in populations[1:] if not runtime.halted()
-    ]
+    swarms = [Swarm(populations[0], runtime)]
+    swarms += [Swarm(rival, runtime) for rival in populations[1:] if not runtime.halted()]
     running, history = swarms, list[list[float]]()
     best, stalled = math.inf, 0
     may_start_afresh = settings.time_limit is not None and settings.patience is None

@@ -1,10 +1,13 @@
 """The default network: noisy single neurons, 32 networks to a block."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from .._batches import Batches
 from .._model import Model
 from .._runtime import Effort, Pace, Runtime
+from .._settings import Settings
 from .._swarm import Memory
 from . import crossover, noise, number_types, sweeps
 from .block import Blocks, random_states, sweep_seconds
@@ -28,14 +31,7 @@ class AnnealedPopulation(NoisyPopulation):
         self, model: Model, batches: Batches, initial: np.ndarray, runtime: Runtime
     ) -> None:
         super().__init__(runtime)
-        settings = runtime.settings
-        affordable_blocks = max(2, _MOST_DEFAULT_NEURONS // (LANES * model.size))
-        default = LANES * (
-            min(settings.num_threads, affordable_blocks) if settings.time_limit else 2
-        )
-        self.size = settings.population(default, len(initial))
-        if settings.population_size is None:
-            self.size += -self.size % LANES  # spare lanes cost nothing
+        self.size = _population_size(model, runtime.settings, len(initial))
         self._degree = len(model.weights) / model.size
         self._neurons = np.arange(model.size, dtype=np.uint32)
         if self._degree <= _RECOMPUTE_DEGREE:  # short rows are read faster in their stored order
@@ -43,7 +39,7 @@ class AnnealedPopulation(NoisyPopulation):
             model, initial = model.renumbered(self._neurons), initial[:, self._neurons]
         self._model, self._batches, self._initial = model, batches, initial
         self._blocks = Blocks(model, self.size, runtime)
-        self.pace = Pace(runtime, self._blocks.count, self._blocks.sweep_seconds)
+        self.pace = self._pace(self._blocks.numbers)
         affordable = max(200, int(3 / self._blocks.sweep_seconds))
         self.default_sweeps = min(2000, 100 + 20 * model.size, affordable)
         self.natural_sweeps = 20 + model.size / 9
@@ -52,26 +48,24 @@ class AnnealedPopulation(NoisyPopulation):
         """Descend without noise, and learn the temperatures from the equilibria."""
         self.scatter()
         self._starts[: len(self._initial)] = self._initial
-        states, energies = self._run(Effort(0), None)
+        states, energies = self._run(Effort(0), None, exchange=False)
         if not self._runtime.halted():
             self._calibrate(states[np.flatnonzero(energies < np.inf)[-4:]])
-        if len(self._initial) and not self._runtime.settings.beta_range:
-            given = slice(len(self._initial))
-            # Full heat would erase states that the caller has already optimised.
-            if (states[given] != self._initial).mean() < 0.1 and 2 * len(
-                self._initial
-            ) >= self.size:
-                self._first_rung = self.reheats[0]
+        # Full heat would erase a population that the caller has already optimised.
+        given = len(self._initial)
+        optimised = 2 * given >= self.size and (states[:given] != self._initial).mean() < 0.1
+        if optimised and not self._runtime.settings.beta_range:
+            self._first_rung = self.reheats[0]
         return states, energies
 
     def settle(self, effort: Effort, memory: Memory | None) -> tuple[np.ndarray, np.ndarray]:
-        states, energies = self._run(effort, memory)
+        states, energies = self._run(effort, memory if self._restarts else None, exchange=True)
         if self._runtime.settings.social and self._degree <= _CLUSTER_DEGREE:
-            best = int(np.argmin(energies))
-            others = states[energies < np.inf]
-            if self._merge([states[best]] * len(others), others):
-                bits = self._blocks.pack(states[best : best + 1])
-                energies[best] = self._descend(bits, states[best : best + 1])[0]
+            firsts = range(0, self.size, LANES)
+            leaders = [first + energies[first : first + LANES].argmin() for first in firsts]
+            best = slice(energies.argmin(), energies.argmin() + 1)
+            if self._merge((states[best][0], states[k]) for k in leaders if energies[k] < np.inf):
+                energies[best] = self._descend(self._blocks.pack(states[best]), states[best])
         return states, energies
 
     def decode(self, state: np.ndarray) -> np.ndarray:
@@ -91,27 +85,36 @@ class AnnealedPopulation(NoisyPopulation):
             np.ceil(allowances, out=allowances)
             np.minimum(allowances, np.iinfo(numbers.weights.dtype).max, out=allowances)
         self._numbers, self._allowances = numbers, allowances.astype(numbers.weights.dtype)
-        self.pace = Pace(self._runtime, self._blocks.count, sweep_seconds(model, numbers))
+        self.pace = self._pace(numbers)
 
-    def _run(self, effort: Effort, memory: Memory | None) -> tuple[np.ndarray, np.ndarray]:
-        blocks, runtime = self._blocks, self._runtime
+    def _pace(self, numbers: number_types.Scaled) -> Pace:
+        extra_sweeps = 400 if self._degree <= _CLUSTER_DEGREE else 25
+        estimate = sweep_seconds(self._model, numbers)
+        return Pace(self._runtime, self._blocks.count, estimate, extra_sweeps)
+
+    def _run(
+        self, effort: Effort, memory: Memory | None, exchange: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        blocks, runtime, settings = self._blocks, self._runtime, self._runtime.settings
         states, energies = np.zeros_like(self._starts), np.full(self.size, np.inf)
         streams = runtime.streams(blocks.count)
-        merging = runtime.settings.cognitive and self._degree <= _CLUSTER_DEGREE
 
         def run(block: int) -> None:
             rows = blocks.rows(block)
-            bits = blocks.pack(self._starts[rows])
+            bits, found = blocks.pack(self._starts[rows]), states[rows]
             if effort.sweeps != 0 and not runtime.halted():
                 self._anneal(bits, streams[block], effort)
-            energies[rows] = self._descend(bits, states[rows])
-            if (
-                memory
-                and merging
-                and self._restarts
-                and self._merge(states[rows], memory.states[rows])
-            ):
-                energies[rows] = self._descend(blocks.pack(states[rows]), states[rows])
+            energies[rows] = self._descend(bits, found)
+            if not exchange or self._degree > _CLUSTER_DEGREE:
+                return
+            # Each network draws on its own best, and then the block's leader on all of them.
+            pairs: list[tuple[np.ndarray, np.ndarray]] = []
+            if memory and settings.cognitive:
+                pairs += zip(found, memory.states[rows], strict=True)
+            if settings.social:
+                pairs += [(found[energies[rows].argmin()], donor) for donor in found]
+            if self._merge(pairs):
+                energies[rows] = self._descend(blocks.pack(found), found)
 
         runtime.each(run, blocks.count, self.pace.task_seconds(effort) + 5 * blocks.sweep_seconds)
         return states, energies
@@ -131,11 +134,11 @@ class AnnealedPopulation(NoisyPopulation):
     def _descend(self, bits: np.ndarray, states: np.ndarray) -> np.ndarray:
         return self._blocks.settle(bits, self._batches.order, states)
 
-    def _merge(self, states: "np.ndarray | list[np.ndarray]", donors: np.ndarray) -> bool:
+    def _merge(self, pairs: Iterable[tuple[np.ndarray, np.ndarray]]) -> bool:
         """Improve each state, in place, with its donor's better clusters."""
         model, changed = self._model, False
         marks, queue = np.empty(model.size, np.uint8), np.empty(model.size, np.uint32)
-        for state, donor in zip(states, donors, strict=True):
+        for state, donor in pairs:
             if self._runtime.halted():
                 break
             changed |= crossover.adopt_clusters(
@@ -149,3 +152,11 @@ class AnnealedPopulation(NoisyPopulation):
     def _mix(self, own: np.ndarray, others: np.ndarray, share: float) -> np.ndarray:
         crossover.blend(own, others, share, self._runtime.streams(1)[0])
         return own
+
+
+def _population_size(model: Model, settings: Settings, num_initial_states: int) -> int:
+    blocks = 2  # without a time limit, results must not depend on the threads
+    if settings.time_limit:
+        blocks = min(settings.num_threads, max(2, _MOST_DEFAULT_NEURONS // (LANES * model.size)))
+    size = settings.population(LANES * blocks, num_initial_states)
+    return size if settings.population_size else size + -size % LANES  # spare lanes cost nothing

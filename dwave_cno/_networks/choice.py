@@ -63,10 +63,11 @@ class ChoicePopulation(ScalarPopulation):
         return winners
 
     def _calibrate(self) -> None:
-        stream, probes = self._runtime.streams(1)[0], 4 if self._model.size < 5000 else 1
+        stream = self._runtime.streams(1)[0]
+        probes, sweeps = (4, 16) if self._model.size < 5000 else (1, 4)
         self._ladder, costs = np.zeros(noise.RUNGS), np.zeros((probes, self._model.size))
         for state, record in zip(self._starts, costs, strict=False):
-            probe = ((0.0, 1.0, 2) for _ in range(10) if not self._runtime.halted())
+            probe = ((0.0, 1.0, 1) for _ in range(sweeps) if not self._runtime.halted())
             self._anneal(state.copy(), stream, probe, record)
         self._ladder = noise.ladder(costs, self._runtime.settings.beta_range)
 

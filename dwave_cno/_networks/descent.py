@@ -9,14 +9,45 @@ from .._model import Model
 def descend(model: Model, order: np.ndarray, state: np.ndarray) -> None:
     """Move a state to an equilibrium, in place."""
     stale = np.ones(model.size, np.bool_)
+    network = *model.rows, model.linear, order, state, stale
+    if _sweep(*network) and _sweep(*network):  # far from rest, as after a halt
+        _roughly_descend(*model.rows, state, model.fields(state))
+        stale[:] = True
     # Every switch lowers the energy or switches a tie off, so this ends.
-    while _sweep(*model.rows, model.linear, order, state, stale):
+    while _sweep(*network):
         pass
+
+
+def rough_equilibrium(model: Model) -> np.ndarray:
+    """Return a state at or near an equilibrium, quickly and always the same."""
+    state = np.random.default_rng(0).integers(2, size=model.size, dtype=np.uint8)
+    _roughly_descend(*model.rows, state, model.fields(state))
+    return state
 
 
 def activate(model: Model, batch: np.ndarray, state: np.ndarray) -> bool:
     """Update one batch of neurons in place, and return whether any switched."""
     return bool(_sweep(*model.rows, model.linear, batch, state, np.ones(model.size, np.bool_)))
+
+
+@kernel
+def _roughly_descend(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    weights: np.ndarray,
+    state: np.ndarray,
+    fields: np.ndarray,
+) -> None:
+    for _ in range(20):
+        moved = False
+        for i in range(len(state)):
+            change = (fields[i] < 0) - np.int64(state[i])
+            if change:
+                state[i], moved = state[i] ^ 1, True
+                for k in range(indptr[i], indptr[i + 1]):
+                    fields[indices[k]] += change * weights[k]
+        if not moved:
+            return
 
 
 @kernel

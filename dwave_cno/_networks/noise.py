@@ -12,6 +12,8 @@ _HOT_ACCEPTANCE = 0.14
 # Hotter than that, they get this much of the usual time, enough to order any coarser scale.
 _HOT_WEIGHT = 0.02
 _IGNORED_SHARE = 0.1
+# The last rungs leave little but free moves, which find the ways down from a plateau.
+_QUENCH = np.array([0.8, 0.6, 0.3])
 
 
 def _exponentials() -> np.ndarray:
@@ -73,4 +75,6 @@ def ladder(
     density = np.sqrt((ratios**2 * acceptance).mean(axis=1))
     density *= np.interp(np.log(acceptance.mean(axis=1) / hot), (-0.1, 0.1), (1.0, _HOT_WEIGHT))
     time = np.cumsum(density) - density / 2
-    return np.exp(np.interp((np.arange(RUNGS) + 0.5) / RUNGS * density.sum(), time, grid))
+    steps = RUNGS - len(_QUENCH)
+    cooling = np.exp(np.interp((np.arange(steps) + 0.5) / steps * density.sum(), time, grid))
+    return np.append(cooling, cooling[-1] * _QUENCH)

@@ -9,6 +9,8 @@ from .._runtime import Effort, Pace, Runtime
 from .._swarm import Memory
 from .block import Blocks, random_states
 
+PAPER_POPULATION = 200
+
 
 class PaperPopulation:
     """Algorithm 2 in every lane, and lines 15 to 20 of Algorithm 3."""
@@ -22,10 +24,10 @@ class PaperPopulation:
     def __init__(
         self, model: Model, batches: Batches, initial: np.ndarray, runtime: Runtime
     ) -> None:
-        self.size = runtime.settings.population(200, len(initial))
+        self.size = runtime.settings.population(PAPER_POPULATION, len(initial))
         self._blocks = Blocks(model, self.size, runtime)
         self._batches, self._initial, self._runtime = batches, initial, runtime
-        self.pace = Pace(runtime, self._blocks.count, self._blocks.sweep_seconds)
+        self.pace = Pace(runtime, self._blocks.count, self._blocks.sweep_seconds, 0)
 
     def begin(self) -> None:
         self.scatter()

@@ -11,6 +11,8 @@ from .noisy import NoisyPopulation
 
 Slices = Iterator[tuple[float, float, int]]
 
+_SLOW_SWEEP_SECONDS = 0.001  # then a few long anneals are all that a budget can buy
+
 
 class ScalarPopulation(NoisyPopulation):
     """A small population in which each network is one task."""
@@ -20,10 +22,11 @@ class ScalarPopulation(NoisyPopulation):
     ) -> None:
         super().__init__(runtime)
         settings = runtime.settings
+        default = 8 if sweep_seconds < _SLOW_SWEEP_SECONDS else 2
         # With a time limit every thread should have an equal share of the networks.
-        default = 8 + (-8 % settings.num_threads if settings.time_limit else 0)
+        default += -default % settings.num_threads if settings.time_limit else 0
         self.size = settings.population(default, len(initial))
-        self.pace = Pace(runtime, self.size, sweep_seconds)
+        self.pace = Pace(runtime, self.size, sweep_seconds, extra_sweeps=1)
         affordable = 2 / sweep_seconds / 8
         self.default_sweeps = max(4, int(min(wanted_sweeps, affordable) * (8 / self.size) ** 0.8))
         self._initial = initial

@@ -22,9 +22,6 @@ from .stiffness import is_stiff
 
 __all__ = ["Register", "Route", "Sets", "Structure", "find"]
 
-# Lanes exhaust smaller models, and outrun one scalar network on larger ones.
-_STIFF_SIZES = range(8, 50_000)
-
 
 @dataclass(frozen=True)
 class Structure:
@@ -32,6 +29,7 @@ class Structure:
     registers: list[Register]
     grid: np.ndarray | None = None  # neurons whose rows and columns are all groups
     route: Route | None = None
+    pairs: bool = False  # whether to try plain pair moves, which ignore the groups
 
     def summary(self) -> dict[str, Any] | None:
         if not self.groups and not self.registers:
@@ -55,12 +53,14 @@ def find(
         groups, grid = _groups.arrange(model.size, Sets.from_list(given))
         if grid is not None:
             return Structure(groups, [], grid, _routes.find(model, grid))
-        return Structure(groups, _registers.find(model, groups.members)) if groups else None
+        # The caller's groups may be wrong about a penalty that is really there.
+        pairs = is_stiff(model, descent.rough_equilibrium(model))
+        return Structure(groups, _registers.find(model, groups.members), pairs=pairs)
 
     best = Sets.from_list([])
     registers = _registers.find(model, best.members)
     rest = _registers.without_penalties(model, registers)  # which would drown the groups
-    equilibrium = cache(lambda: _equilibrium(rest))
+    equilibrium = cache(lambda: descent.rough_equilibrium(rest))
     for cliques in _groups.proposals(rest):
         if halted():
             return None
@@ -69,13 +69,6 @@ def find(
             return Structure(groups, [], grid, _routes.find(model, grid))
         groups, _ = _groups.arrange(model.size, _groups.one_hot(rest, cliques, equilibrium()))
         best = max(best, groups, key=lambda sets: len(sets.members))
-    if best or registers or (model.size in _STIFF_SIZES and is_stiff(model, equilibrium())):
-        return Structure(best, registers)
-    return None
-
-
-def _equilibrium(model: Model) -> np.ndarray:
-    rng = np.random.default_rng(0)
-    state = rng.integers(2, size=model.size, dtype=np.uint8)
-    descent.descend(model, np.arange(model.size, dtype=np.uint32), state)
-    return state
+    # A few groups may be chance, so they do not rule out pair moves.
+    pairs = len(best) <= 3 and not (registers or halted()) and is_stiff(model, equilibrium())
+    return Structure(best, registers, pairs=pairs)

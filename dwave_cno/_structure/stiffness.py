@@ -5,10 +5,14 @@ import numpy as np
 from .._model import Model
 
 _SAMPLED_NEURONS = 64
+# Lanes exhaust smaller models, and outrun one scalar network on larger ones.
+_SIZES = range(8, 50_000)
 
 
 def is_stiff(model: Model, equilibrium: np.ndarray) -> bool:
     """As under a cardinality constraint, where only a swap escapes the penalty."""
+    if model.size not in _SIZES:
+        return False
     rng = np.random.default_rng(0)
     directions = 1.0 - 2.0 * equilibrium
     costs = directions * model.fields(equilibrium)

@@ -127,20 +127,21 @@ def curves(bench: Bench) -> Rows:
 
 def sweep_rate(bench: Bench) -> Rows:
     def rate(sampler: dimod.Sampler, networks: int, **keywords: Any) -> float:
-        timing = sampler.sample(bqm, num_sweeps=1000, **keywords).info["timing"]
-        return 1000 * networks / (timing["sampling_ns"] / 1e9)
+        timing = sampler.sample(bqm, num_sweeps=sweeps, **keywords).info["timing"]
+        return sweeps * networks / (timing["sampling_ns"] / 1e9)
 
     models, _ = instances.gset_and_bqp(bench.data)
     annealer, rows, ratios = SimulatedAnnealingSampler(), [], []
     for name in ("G1", "G11", "G22", "G55", "bqp1000_1", "gka5f"):
         bqm = models[name]
+        sweeps = max(1000, 50_000_000 // bqm.num_interactions)  # long enough to time
         schedule = {"beta_range": annealer.sample(bqm, num_sweeps=2).info["beta_range"]}
         # Passing batches keeps every variable in the sweep, as the annealer does.
         ours = schedule | {"batches": color_batches(bqm), "structure": None}
         ours |= {"population_size": 256, "max_iterations": 1}
         rounds = [
             (
-                rate(annealer, 10, num_reads=10, **schedule),
+                rate(annealer, 4, num_reads=4, **schedule),
                 rate(CNOSampler(), 256, num_threads=1, **ours),
                 rate(CNOSampler(), 256, num_threads=2, **ours),
             )

@@ -20,7 +20,7 @@ from dwave_cno import CNOSampler, read_bqm
 from . import Bench, Rows, instances, timed
 
 _PRELUDE = """
-import json, re, dimod
+import json, re, time, dimod
 from benchmarks import timed
 from dwave_cno import CNOSampler, read_bqm, tsp
 """
@@ -118,10 +118,10 @@ def startup(bench: Bench) -> Rows:
     }
     rows = []
     for name, model in models.items():
-        script = f"result = len(CNOSampler().sample({model}))"
+        script = f"CNOSampler().sample({model})\nresult = time.time()"
         with tempfile.TemporaryDirectory() as cache:
             first, *later = (
-                timed(in_new_process, script, NUMBA_CACHE_DIR=cache)[1] for _ in range(4)
+                -time.time() + in_new_process(script, NUMBA_CACHE_DIR=cache)[0] for _ in range(6)
             )
         row = {"Model": name, "First process, s": f"{first:.1f}"}
         rows.append(row | {"Later process, s": f"{statistics.median(later):.2f}"})
