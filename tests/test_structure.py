@@ -140,6 +140,15 @@ def test_groups_are_found_beneath_inequalities():
     assert cqm.check_feasible(invert(sampleset.first.sample))
 
 
+def test_groups_are_found_across_cardinality_constraints():
+    cqm = generators.graph_partition(nx.ring_of_cliques(6, 20), 6)
+    bqm, invert = dimod.cqm_to_bqm(cqm)
+    sampleset = sample(bqm, seed=0)
+    assert sampleset.info["structure"]["num_groups"] == 120
+    assert cqm.check_feasible(invert(sampleset.first.sample))
+    assert sampleset.first.energy == -6 * 190  # each clique is one part
+
+
 def test_a_cardinality_constraint_matches_brute_force():
     objective = random_bqm(40, 0, "BINARY", 1)
     bqm = objective + generators.combinations(40, 3, strength=1e9)

@@ -15,11 +15,14 @@ from .couplings import add_row, copy, coupling, lookup_table
 from .noise import EXPONENTIALS, advance, below, rung, table_index
 from .scalar import ScalarPopulation, Slices
 
+# Most compound moves break some constraint, so few are accepted even when the network is hot.
+_HOT_ACCEPTANCE = 0.03
+
 
 class ChoicePopulation(ScalarPopulation):
     """A state is binary, with its slack bits left at 0 until it is decoded."""
 
-    natural_sweeps = 60.0
+    natural_sweeps = 20.0
 
     def __init__(
         self,
@@ -69,7 +72,8 @@ class ChoicePopulation(ScalarPopulation):
         for state, record in zip(self._starts, costs, strict=False):
             probe = ((0.0, 1.0, 1) for _ in range(sweeps) if not self._runtime.halted())
             self._anneal(state.copy(), stream, probe, record)
-        self._ladder = noise.ladder(costs, self._runtime.settings.beta_range)
+        beta_range = self._runtime.settings.beta_range
+        self._ladder = noise.ladder(costs, beta_range, _HOT_ACCEPTANCE, _HOT_ACCEPTANCE / 4)
 
     def _anneal(
         self, state: np.ndarray, stream: np.ndarray, slices: Slices, costs: np.ndarray | None = None
@@ -77,7 +81,8 @@ class ChoicePopulation(ScalarPopulation):
         costs = np.empty(len(state)) if costs is None else costs
         layout = self._movable, self._group_of, self._bounds, self._members
         network = state.copy(), self._model.fields(state), self._winners(state)
-        scratch = np.empty(4, np.int64), np.zeros(len(self._registers)), costs
+        sides = np.flatnonzero(self._movable)
+        scratch = np.empty(4, np.int64), np.zeros(len(self._registers)), costs, sides
         fixed, excess = (self._table, layout, self._slack, self._ladder), 0.0
         for stretch in slices:
             excess = _sweep(*fixed, network, scratch, state, excess, stream, *stretch)
@@ -128,7 +133,7 @@ def _cost(table: tuple, slack: tuple, network: tuple, scratch: tuple, count: int
     """Return the change in energy if the first `count` neurons of the move switch together."""
     indptr, linked, weights, units, curvatures, capacities = slack
     state, fields, _ = network
-    move, shifts, _ = scratch
+    move, shifts, _, _ = scratch
     cost = 0.0
     for a in range(count):
         i = move[a]
@@ -151,12 +156,19 @@ def _cost(table: tuple, slack: tuple, network: tuple, scratch: tuple, count: int
 
 @helper
 def _propose(
-    table: tuple, layout: tuple, network: tuple, move: np.ndarray, i: int, random: np.uint64
+    table: tuple,
+    layout: tuple,
+    network: tuple,
+    scratch: tuple,
+    active: int,
+    i: int,
+    random: np.uint64,
 ) -> tuple[int, np.uint64]:
     """Write a move that switches neuron i, and return how many neurons it has."""
     indptr, indices, weights, _ = table
     movable, group_of, bounds, members = layout
     state, _, winners = network
+    move, _, _, sides = scratch
     move[0], count, group = i, 1, group_of[i]
     if group >= 0 and winners[group] >= 0 and winners[group] != i:
         move[1], count = winners[group], 2
@@ -165,11 +177,16 @@ def _propose(
     if degree == 0 or below(random, 4) < (3 if group >= 0 else 1):
         return count, random
     # Look for a partner whose switch would relieve the strain of this one.
-    for _ in range(6):
+    first, last = (active, len(sides)) if state[i] else (0, active)
+    for attempt in range(5):
         random = advance(random)
-        k = indptr[i] + below(random, degree)
-        j = np.int64(indices[k])
-        if not movable[j] or (state[i] == state[j]) == (weights[k] > 0):
+        if attempt % 2 == 0 and 4 * degree > len(state) and first < last:
+            j = sides[first + below(random, last - first)]  # a neuron in the other state
+            weight = coupling(table, i, j)
+        else:
+            k = indptr[i] + below(random, degree)
+            j, weight = np.int64(indices[k]), weights[k]
+        if not movable[j] or j == i or (state[i] == state[j]) == (weight > 0):
             continue
         other = group_of[j]
         if other >= 0 and other == group:
@@ -212,14 +229,19 @@ def _sweep(
     """Offer one move per neuron per sweep. `excess` is the energy above that of `best`."""
     movable, group_of, _, _ = layout
     state, fields, winners = network
-    move, _, costs = scratch
+    move, _, costs, sides = scratch
     random = stream[0]
     for sweep in range(sweeps):
         temperature = ladder[rung(start, stop, sweep, sweeps)]
+        active, inactive = np.int64(0), len(sides)  # `sides` lists the active neurons first
+        for i in range(len(state)):
+            if movable[i]:
+                sides[active if state[i] else inactive - 1] = i
+                active, inactive = active + state[i], inactive - 1 + state[i]
         for i in range(len(state)):
             if not movable[i]:
                 continue
-            count, random = _propose(table, layout, network, move, i, random)
+            count, random = _propose(table, layout, network, scratch, active, i, random)
             cost = costs[i] = _cost(table, slack, network, scratch, count)
             random = advance(random)
             if cost >= temperature * EXPONENTIALS[table_index(random)]:

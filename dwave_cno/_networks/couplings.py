@@ -8,13 +8,17 @@ from .._model import Model
 _DENSE_BYTES = 128 * 2**20
 
 
-def lookup_table(model: Model) -> tuple:
-    """Return the sparse rows, with a dense copy if that is small or hardly larger."""
-    dense = np.zeros((0, 0))
-    if 8 * model.size**2 <= min(
-        max(_DENSE_BYTES, 16 * len(model.weights)), 400 * len(model.weights)
-    ):
-        dense = np.zeros((model.size, model.size))
+def lookup_table(model: Model, dtypes: tuple[type, ...] = ()) -> tuple:
+    """Return the sparse rows, with a dense copy if that is small or hardly larger.
+
+    The copy has the first of `dtypes` that holds the couplings exactly, or else doubles.
+    """
+    with np.errstate(over="ignore", invalid="ignore"):
+        exact = (dtype for dtype in dtypes if (model.weights.astype(dtype) == model.weights).all())
+        dense: np.ndarray = np.zeros((0, 0), next(exact, np.float64))
+    entries = len(model.weights)
+    if dense.itemsize * model.size**2 <= min(max(_DENSE_BYTES, 16 * entries), 400 * entries):
+        dense = np.zeros((model.size, model.size), dense.dtype)
         dense[model.owners(), model.indices] = model.weights
     return *model.rows, dense
 
@@ -23,7 +27,7 @@ def lookup_table(model: Model) -> tuple:
 def coupling(table: tuple, i: int, j: int) -> float:
     indptr, indices, weights, dense = table
     if len(dense):
-        return dense[np.uint32(i), np.uint32(j)]
+        return np.float64(dense[np.uint32(i), np.uint32(j)])
     low, high = np.int64(indptr[i]), np.int64(indptr[i + 1])
     while low < high:
         middle = (low + high) >> 1

@@ -50,7 +50,10 @@ def rung(start: float, stop: float, sweep: int, sweeps: int) -> int:
 
 
 def ladder(
-    costs: np.ndarray, beta_range: tuple[float, float] | None, hot: float = _HOT_ACCEPTANCE
+    costs: np.ndarray,
+    beta_range: tuple[float, float] | None,
+    hot: float = _HOT_ACCEPTANCE,
+    ignored: float = _IGNORED_SHARE,
 ) -> np.ndarray:
     """Return falling temperatures that suit moves with these costs out of equilibria.
 
@@ -62,10 +65,10 @@ def ladder(
     costs = np.sort(costs[costs > 1e-14 * costs.max(initial=0.0)])
     if not len(costs):
         return np.zeros(RUNGS)
-    costs = costs[np.linspace(0, len(costs) - 1, 256).astype(int)]
+    costs = costs[np.linspace(0, len(costs) - 1, 512).astype(int)]
     # Where costs form a continuum, the cheapest few of each scale are not worth cooling for.
     for scale in np.split(costs, np.flatnonzero(costs[1:] > 8 * costs[:-1]) + 1):
-        cheapest = scale[: 1 + int(_IGNORED_SHARE * len(scale))]
+        cheapest = scale[: 1 + int(ignored * len(scale))]
         if np.count_nonzero(np.diff(cheapest) > 1e-6 * cheapest[-1]) > 3:
             cheapest[:] = cheapest[-1]
     lowest, highest = np.log(costs[1] / 8), np.log(costs[-1] / 2)

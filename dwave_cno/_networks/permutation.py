@@ -16,6 +16,7 @@ class PermutationPopulation(ScalarPopulation):
 
     name = "permutation"
     natural_sweeps = 60.0
+    patience = 3
     reheats = (0.2, 0.05, 0.35)
 
     def __init__(
@@ -26,7 +27,7 @@ class PermutationPopulation(ScalarPopulation):
         seconds = 1e-9 * (100 + side**2 * (3 + 0.02 * len(model.weights) / model.size))
         super().__init__(runtime, starts, seconds, wanted_sweeps=2 * side**2)
         self._grid, self._objective = grid, _objective(model, grid)
-        self._table = lookup_table(self._objective)
+        self._table = lookup_table(self._objective, (np.int16, np.float32))
 
     def decode(self, state: np.ndarray) -> np.ndarray:
         return self._binary(state)[np.argsort(self._grid, axis=None)]
@@ -42,7 +43,7 @@ class PermutationPopulation(ScalarPopulation):
         for state, record in zip(self._starts, costs, strict=False):
             self._anneal(state.copy(), stream, iter([(0.0, 1.0, 8)]), record)
         # Each row is offered `side` swaps in a sweep, so a smaller share need be accepted.
-        hot = min(0.2, 0.6 / side)
+        hot = 0.22 / side
         self._ladder = noise.ladder(costs, self._runtime.settings.beta_range, hot)
 
     def _anneal(

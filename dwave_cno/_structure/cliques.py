@@ -55,10 +55,11 @@ def _cliques(
                 for at in range(bounds[clique], bounds[clique + 1]):
                     covered += marks[members[at]] == loose
                     marks[members[at]] = 0
-        tries = 6
+        tries = 6 if visit >= len(neurons) or 8 * covered < 7 * degree else 0
         for k in range(indptr[i], indptr[i + 1]):
             j, start = np.int64(indices[k]), bounds[count]
-            if marks[j] != loose or not room or not tries or start + degree >= len(members):
+            fresh = marks[j] == loose and links[j] != -loose
+            if not (fresh and room and tries and start + degree < len(members)):
                 continue
             size, work = _clique(band, i, j, loose, members[start:], marks, links)
             patience, tries = patience - work, tries - 1
@@ -68,6 +69,8 @@ def _cliques(
                 bounds[count] = start + size
                 for at in range(start, start + size):
                     marks[members[at]] = 0
+            for at in range(start, start + size):
+                links[members[at]] = -loose  # they would only lead to the same clique
         explained[i] = 5 * covered >= 4 * degree > 0
         count = count if explained[i] else first
         for clique in range(first, count):

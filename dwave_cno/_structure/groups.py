@@ -31,7 +31,8 @@ def one_hot(model: Model, cliques: Sets, equilibrium: np.ndarray) -> Sets:
     sizes, active = cliques.sizes, cliques.sums(equilibrium.astype(np.int64))
     alike = np.bincount(sizes)
     crowded, occupied = np.bincount(sizes, active > 1), np.bincount(sizes, active > 0)
-    obeyed = (crowded <= 0.1 * alike) & (occupied >= 0.3 * alike)
+    leeway = np.where(np.arange(len(alike)) > 3, 0.2, 0.03)  # triangles often obey by chance
+    obeyed = (crowded <= leeway * alike) & (occupied >= 0.3 * alike)
     for size in np.flatnonzero((obeyed & (alike > 0))[:_SMALLEST_SURE_GROUP]):
         obeyed[size] = _stand_out(model, cliques.select(sizes == size).members.reshape(-1, size))
     kept = obeyed[sizes]

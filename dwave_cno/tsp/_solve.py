@@ -81,12 +81,14 @@ def solve(
     >>> solve([[0, 1, 5, 1], [1, 0, 1, 5], [5, 1, 0, 1], [1, 5, 1, 0]]).length
     4.0
     """
+    sampler, runtime = CNOSampler() if sampler is None else sampler, None
+    if penalty is None and _needs_no_qubo(sampler, parameters):
+        parameters = sampler.remove_unknown_kwargs(**parameters)
+        runtime = Runtime(Settings.from_keywords(**parameters))  # which starts the clock
     instance = as_instance(graph)
     first, cycle = index_of_start(instance, start), flag("cycle", cycle)
-    sampler = CNOSampler() if sampler is None else sampler
-    if penalty is None and len(instance.cities) > 4 and _needs_no_qubo(sampler, parameters):
-        settings = Settings.from_keywords(**sampler.remove_unknown_kwargs(**parameters))
-        return _from_distances(instance, first, cycle, settings)
+    if runtime and len(instance.cities) > 4:
+        return _from_distances(instance, first, cycle, runtime)
 
     sampleset = sampler.sample(to_bqm(instance, penalty, start, cycle), **parameters)
     samples = list(sampleset.samples()) or ([] if sampleset.variables else [{}])
@@ -112,8 +114,8 @@ def _needs_no_qubo(sampler: dimod.Sampler, parameters: dict[str, Any]) -> bool:
     )
 
 
-def _from_distances(instance: Instance, first: int | None, cycle: bool, settings: Settings) -> Tour:
-    with Runtime(settings) as runtime:
+def _from_distances(instance: Instance, first: int | None, cycle: bool, runtime: Runtime) -> Tour:
+    with runtime:
         distances, ends = usable_distances(instance), None
         cities = np.arange(len(distances))
         if not cycle:
