@@ -41,7 +41,10 @@ class AnnealedPopulation(NoisyPopulation):
         self._blocks = Blocks(model, self.size, runtime)
         self.pace = self._pace(self._blocks.numbers)
         affordable = max(200, int(3 / self._blocks.sweep_seconds))
-        self.default_sweeps = min(2000, 100 + 20 * model.size, affordable)
+        # Many reads ask for a thorough search, and on short rows that is cheap.
+        thorough = self._degree <= _RECOMPUTE_DEGREE and runtime.settings.num_reads > LANES
+        wanted = 10_000 if thorough else 2000
+        self.default_sweeps = min(wanted, 200 + 15 * model.size, affordable)
         self.natural_sweeps = 20 + model.size / 9
 
     def begin(self) -> tuple[np.ndarray, np.ndarray]:

@@ -119,10 +119,12 @@ def curves(bench: Bench) -> Rows:
     )
     if bench.docs:
         result.plot().savefig(bench.docs / "figures" / "energy-against-time.png", dpi=90)
-    return [
-        {key: row[key] for key in ("problem", "sampler", "seconds", "gap")}
-        for row in result.summary()
-    ]
+    rows: dict[tuple[str, str], dict[str, str]] = {}
+    for row in result.summary():
+        key = row["problem"], row["sampler"]
+        cells = rows.setdefault(key, {"Instance": key[0], "Sampler": key[1]})
+        cells[f"Limit {row['time_limit']} s"] = f"{row['gap']:.1f} in {row['seconds']:.2f} s"
+    return list(rows.values())
 
 
 def sweep_rate(bench: Bench) -> Rows:
