@@ -1,6 +1,7 @@
 import csv
 import json
 import math
+import time
 
 import dimod
 import pytest
@@ -38,6 +39,20 @@ def test_sampler_objects_get_their_budgets():
     assert [row["best"] for row in result.summary()] == [-10] * 3
     assert calls[-1]["seed"] == 7 and "num_sweeps" in calls[-1]
     assert tracked.input.items() >= {"time_limit": 0.02, "seed": 7, "num_threads": 1}.items()
+
+
+@pytest.mark.parametrize("stalled_call", range(8))
+def test_a_stall_while_warming_up_does_not_cost_a_peer_its_time(monkeypatch, stalled_call):
+    class Simulated(SimulatedAnnealingSampler):
+        def sample(self, bqm, num_sweeps, **_):
+            stall = 0.3 * (len(durations) == stalled_call)
+            durations.append(0.05 + 1e-4 * num_sweeps + stall)
+            return scripted(bqm, 0, 0)
+
+    durations = []
+    monkeypatch.setattr(time, "perf_counter", lambda: sum(durations))
+    runs = compare(PAIR, [Simulated()], time_limit=2, seeds=3).runs
+    assert [run["seconds"] for run in runs] == pytest.approx([2] * 3, rel=0.05)
 
 
 def test_statistics_come_from_recomputed_energies():

@@ -14,6 +14,7 @@ from .. import _memory
 
 Run = Callable[[int], dimod.SampleSet]  # takes a seed
 _Planner = Callable[[Any, dimod.BinaryQuadraticModel, float], Run]
+_MOST_REHEARSALS = 5
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,18 @@ def _by_count(
     count = max(smallest, int(count * usable / max(spent, usable / 8)))
 
     def run(seed: int) -> dimod.SampleSet:
-        nonlocal count
+        nonlocal count, spent
         began = time.perf_counter()
         sampleset = sample(count, seed)
-        ratio = usable / max(time.perf_counter() - began - overhead, 1e-9)
-        count = max(smallest, int(count * min(max(ratio, 0.5), 2.0)))
+        spent = time.perf_counter() - began - overhead
+        count = max(smallest, int(count * min(usable / max(spent, 1e-9), 8)))
         return sampleset
 
+    # Short probes can mislead, and a peer must not be judged on a fraction of its time.
+    for _ in range(_MOST_REHEARSALS):
+        run(0)
+        if spent > 0.8 * usable:
+            break
     return run
 
 
@@ -99,7 +105,7 @@ def _steepest(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
 def _tabu(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
     if problem := _memory.shortfall(40 * bqm.num_variables**2):
         raise MemoryError(f"tabu's dense matrix {problem}")
-    overhead = _seconds(sampler.sample, bqm, timeout=1)
+    overhead = min(_seconds(sampler.sample, bqm, timeout=1) for _ in range(2))
     timeout = max(1, round(1000 * _search_seconds(seconds, overhead)))
     return lambda seed: sampler.sample(bqm, timeout=timeout, num_reads=1, seed=seed)
 
