@@ -45,13 +45,16 @@ class Runtime:
     def remaining(self) -> float:
         return (self.settings.time_limit or math.inf) - self.reserve - self.elapsed()
 
-    def halted(self) -> bool:
-        """Whether to stop now. Only the caller's thread runs `interrupt_function`."""
+    def halted(self, needed: float = 0.0) -> bool:
+        """Whether to stop before a step of `needed` seconds that cannot be cut short.
+
+        Only the caller's thread runs `interrupt_function`.
+        """
         if self.halt_reason is None:
             interrupt = self.settings.interrupt_function
             if interrupt and threading.get_ident() == self._caller and interrupt():
                 self.halt_reason = "interrupt"
-            elif self.remaining() <= 0:
+            elif self.remaining() <= needed:
                 self.halt_reason = "time_limit"
         return self.halt_reason is not None
 

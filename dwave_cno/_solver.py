@@ -9,6 +9,7 @@ from ._batches import Batches
 from ._model import Model
 from ._networks import descent
 from ._networks.annealed import AnnealedPopulation
+from ._networks.block import random_states
 from ._networks.choice import ChoicePopulation
 from ._networks.paper import PAPER_POPULATION, PaperPopulation
 from ._networks.permutation import PermutationPopulation
@@ -17,6 +18,7 @@ from ._runtime import Runtime
 
 Groups = str | list[np.ndarray] | None  # "auto", the caller's groups, or none
 _BYTES_PER_NEURON = 12  # in each network: the copies of its state, and any velocity
+_SLOW_BUILDING_SECONDS = 0.01  # beyond this, a call that has to stop skips the networks
 
 
 def solve(
@@ -33,14 +35,20 @@ def solve(
     runtime.reserve = _finishing_seconds(model, settings.num_reads)
 
     structure = reduction = None
+    if settings.method != "paper" and groups is not None and not runtime.halted():
+        given = None if isinstance(groups, str) else groups
+        structure = _structure.find(model, given, runtime.halted)
+    building = _finishing_seconds(model, 1)  # the two take about as long
+    if building > _SLOW_BUILDING_SECONDS and runtime.halted(needed=building):
+        info = describe(runtime, runtime.elapsed(), None, 0, structure)
+        starts = initial if len(initial) else random_states(runtime.rng, 1, model.size)
+        return _finish(model, None, [min(starts, key=model.energy).copy()], runtime), info
+
     populations: list[_swarm.Population]
     if settings.method == "paper":
         batches = batches or Batches.from_colors(_coloring.fewest(model, runtime.hurried))
         populations = [PaperPopulation(model, batches, initial, runtime)]
     else:
-        if groups is not None and not runtime.halted():
-            given = None if isinstance(groups, str) else groups
-            structure = _structure.find(model, given, runtime.halted)
         populations = _structured(model, structure, initial, runtime)
         reduction = None if batches else _reduction.reduce(model)
         core = reduction.core if reduction else model
@@ -62,12 +70,15 @@ def solve(
         states.append(state)
     if runtime.halt_reason and len(initial):  # the networks may not have reached them all
         states.append(min(initial, key=model.energy).copy())
-    order = np.arange(model.size, dtype=np.uint32) if reduction else batches.order
-    return _finish(model, order, states, settings.num_reads), info
+    return _finish(model, None if reduction else batches, states, runtime), info
 
 
-def _finish(model: Model, order: np.ndarray, states: list[np.ndarray], rows: int) -> np.ndarray:
+def _finish(
+    model: Model, batches: Batches | None, states: list[np.ndarray], runtime: Runtime
+) -> np.ndarray:
     """Bring each state to rest in the plain network. After an early halt, rows may repeat."""
+    order = batches.order if batches else np.arange(model.size, dtype=np.uint32)
+    rows = runtime.settings.num_reads
     for state in states:
         descent.descend(model, order, state)
     if len(states) > rows:
@@ -113,7 +124,7 @@ def describe(
             "postprocessing_ns": 0,
         },
         "history": outcome.history if outcome else [],
-        "stop_reason": outcome.stop_reason if outcome else "empty",
+        "stop_reason": outcome.stop_reason if outcome else runtime.halt_reason or "empty",
         "num_batches": num_batches,
         "structure": structure.summary() if structure else None,
         "network": outcome.winner.name if outcome else None,

@@ -1,7 +1,10 @@
 import itertools
 import threading
 
+import dimod
+import networkx as nx
 import pytest
+from dwave.samplers import SteepestDescentSolver
 from oracles import assert_equilibria, ground_energy, random_bqm, random_distances
 
 from dwave_cno import CNOSampler, tsp
@@ -52,6 +55,19 @@ def test_an_interrupt_at_any_moment_still_gives_every_row(method, bqm, calls):
 def test_a_time_limit_too_short_for_any_search_still_gives_equilibria(method):
     bqm = random_bqm(100, 0)
     assert_equilibria(sample(bqm, method=method, time_limit=1e-9, num_reads=50), bqm)
+
+
+@both_methods
+def test_a_large_model_that_is_stopped_at_once_still_improves_its_initial_state(method):
+    bqm = dimod.generators.ran_r(1, nx.grid_2d_graph(200, 200), seed=0)
+    given = sample(bqm, num_sweeps=5, max_iterations=1, seed=0)
+    for initial in (None, given):
+        found = sample(
+            bqm, method=method, num_reads=2, initial_states=initial, interrupt_function=lambda: True
+        )
+        assert (len(found), found.info["stop_reason"]) == (2, "interrupt")
+        assert not SteepestDescentSolver().sample(bqm, initial_states=found).record.num_steps.any()
+    assert found.first.energy <= given.first.energy
 
 
 def test_ctrl_c_stops_the_threads():
