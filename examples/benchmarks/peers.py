@@ -1,6 +1,7 @@
 """Against other samplers, and against the default method with parts removed."""
 
 import statistics
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import dimod
@@ -132,6 +133,11 @@ def sweep_rate(bench: Bench) -> Rows:
         timing = sampler.sample(bqm, num_sweeps=sweeps, **keywords).info["timing"]
         return sweeps * networks / (timing["sampling_ns"] / 1e9)
 
+    def side_by_side(**keywords: Any) -> float:
+        """Two separate runs share nothing, so they show what the second core is worth."""
+        with ThreadPoolExecutor(2) as pool:
+            return sum(pool.map(lambda _: rate(annealer, 4, num_reads=4, **keywords), range(2)))
+
     models, _ = instances.gset_and_bqp(bench.data)
     annealer, rows, ratios = SimulatedAnnealingSampler(), [], []
     for name in ("G1", "G11", "G22", "G55", "bqp1000_1", "gka5f"):
@@ -143,18 +149,21 @@ def sweep_rate(bench: Bench) -> Rows:
         ours |= {"population_size": 256, "max_iterations": 1}
         rounds = [
             (
+                side_by_side(**schedule),
                 rate(annealer, 4, num_reads=4, **schedule),
                 rate(CNOSampler(), 256, num_threads=1, **ours),
                 rate(CNOSampler(), 256, num_threads=2, **ours),
             )
-            for _ in range(bench.seeds)
+            for _ in range(3 * bench.seeds)
         ]
-        theirs, one, two = map(statistics.median, zip(*rounds, strict=True))
-        ratios.append((one / theirs, two / one))
+        _, theirs, one, _ = map(statistics.median, zip(*rounds, strict=True))
+        # The machine's speed drifts, so each ratio is of two neighbouring runs.
+        paired = [(one / theirs, two / one, both / theirs) for both, theirs, one, two in rounds]
+        ratios.append(tuple(map(statistics.median, zip(*paired, strict=True))))
         rows.append({"Instance": name, "Annealer": f"{theirs:,.0f}", "Ours": f"{one:,.0f}"})
     rows.append({"Instance": "geometric mean", "Annealer": "", "Ours": ""})
     ratios.append(tuple(map(statistics.geometric_mean, zip(*ratios, strict=True))))
-    return [
-        row | {"Ratio": f"{ratio:.1f}", "Two threads over one": f"{gain:.2f}"}
-        for row, (ratio, gain) in zip(rows, ratios, strict=True)
-    ]
+    for row, (ratio, gain, control) in zip(rows, ratios, strict=True):
+        row |= {"Ratio": f"{ratio:.1f}", "Two threads over one": f"{gain:.2f}"}
+        row["Two annealers over one"] = f"{control:.2f}"
+    return rows
