@@ -18,7 +18,7 @@ try:
     import matplotlib.pyplot as plt
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from matplotlib.ticker import MaxNLocator
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 except ImportError as error:
     raise ImportError("plotting needs matplotlib; install dwave-cno[plot]") from error
 
@@ -135,7 +135,8 @@ def comparison(result: Comparison, figure: Figure | None = None) -> Figure:
             (lines[sampler],) = ax.plot(*np.reshape(points, (-1, 2)).T, style, markersize=4)
         gaps = [abs(row["gap"]) for row in own if abs(row["gap"]) > 1e-9 * abs(row["target"])]
         ax.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(min(gaps, default=1))))
-        ax.set(xscale="log", xlabel="seconds used", ylabel="mean energy above the best")
+        ax.set(xlabel="seconds used", ylabel="mean energy above the best")
+        _time_axis(ax, [row["seconds"] for row in own])
         ax.set_title(problem, parse_math=False)
     legend = figure.legend(lines.values(), list(lines), loc="outside right upper", frameon=False)
     for text in legend.get_texts():
@@ -145,6 +146,16 @@ def comparison(result: Comparison, figure: Figure | None = None) -> Figure:
 
 def _axes(ax: Axes | None) -> Axes:
     return ax or plt.subplots(figsize=(5, 4), layout="constrained")[1]
+
+
+def _time_axis(ax: Axes, seconds: list[float]) -> None:
+    """A log axis with few, plain labels. Matplotlib's own overlap on a short span."""
+    low, high = min(seconds) / 2.3, max(seconds) * 2.3
+    steps = (1, 2, 5) if high < 30 * low else (1, 3) if high < 300 * low else (1,)
+    ax.set(xscale="log", xlim=(low, high))
+    ax.xaxis.set_major_locator(LogLocator(subs=steps))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _positions(instance: Instance) -> np.ndarray:

@@ -6,6 +6,7 @@ import pytest
 from oracles import random_bqm, random_distances
 
 from dwave_cno import CNOSampler, plot, trace_network, tsp
+from dwave_cno._comparison import Comparison
 
 
 @pytest.fixture(autouse=True)
@@ -54,3 +55,15 @@ def test_the_study_shows_mean_and_spread():
     mean, spread = plot.study({(10, 5): [1, 3], (20, 5): [2, 6], (10, 9): [0, 0]}).axes
     assert mean.lines[0].get_xydata().tolist() == [[10, 2], [20, 4]]
     assert spread.lines[0].get_xydata().tolist() == [[10, 1], [20, 2]]
+
+
+@pytest.mark.parametrize("limits", [[1], [0.05, 0.8], [0.01, 0.03], [0.001, 100]])
+def test_time_labels_do_not_overlap(limits):
+    shared = {"problem": "p", "sampler": "s", "seed": 0, "energy": 1, "threads": 1, "error": None}
+    runs = [shared | {"time_limit": t, "seconds": t, "cpu_seconds": t} for t in limits]
+    figure = plot.comparison(Comparison(runs, {"p": 0}))
+    figure.canvas.draw()
+    labels = figure.axes[0].get_xticklabels(which="both")
+    boxes = [label.get_window_extent() for label in labels if label.get_text()]
+    assert len(boxes) >= 2
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)

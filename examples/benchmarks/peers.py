@@ -113,7 +113,7 @@ def curves(bench: Bench) -> Rows:
     names = ("G14", "G35", "G39")
     result = compare(
         {name: models[name] for name in names},
-        ["cno", "annealer", "openjij", "tabu"],
+        ["cno", "annealer", "annealer-x10", "openjij", "tabu"],
         time_limit=(0.05, 0.2, 0.8),
         seeds=bench.seeds,
         best_known={name: best[name] for name in names},
