@@ -59,7 +59,7 @@ def _by_count(
         began = time.perf_counter()
         sampleset = sample(count, seed)
         spent = time.perf_counter() - began - overhead
-        count = max(smallest, int(count * min(usable / max(spent, 1e-9), 8)))
+        count = max(smallest, int(count * min(max(usable / max(spent, 1e-9), 0.5), 8)))
         return sampleset
 
     # Short probes can mislead, and a peer must not be judged on a fraction of its time.
