@@ -1,4 +1,4 @@
-"""Measure everything in docs/benchmarks.md, one run at a time. It takes about an hour.
+"""Measure everything in docs/benchmarks.md, one run at a time. It takes about 90 minutes.
 
 Usage: python examples/benchmark.py DATA_FOLDER [SECTION ...] [--docs docs]
 """
