@@ -1,11 +1,11 @@
 """Collaborative neurodynamic optimization, as a fast CPU sampler for dimod."""
 
 from . import tsp
-from ._batches import color_batches
 from ._comparison import Comparison, compare
-from ._formats import read_bqm
+from ._files.formats import read_bqm
 from ._sampler import CNOSampler
-from ._trace import trace_network
+from ._sampler.batches import color_batches
+from ._sampler.trace import trace_network
 
 __all__ = [
     "CNOSampler",

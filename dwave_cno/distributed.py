@@ -10,10 +10,10 @@ from typing import Any
 import dimod
 import numpy as np
 
-from . import _labels
-from ._model import Model
-from ._sampler import CNOSampler
-from ._settings import Settings, integer
+from ._core.model import Model
+from ._core.settings import Settings, integer
+from ._sampler.bqm import CNOSampler
+from ._sampler.labels import check_bqm, in_vartype, read_initial_states
 
 try:
     from distributed import Client, Future, KilledWorker, get_worker, wait
@@ -70,14 +70,14 @@ class DistributedCNOSampler(dimod.Sampler):
         `interrupt_function` is called between rounds, and `num_threads` counts for each worker.
         """
         began = time.perf_counter()
-        _labels.check_bqm(bqm)
+        check_bqm(bqm)
         Model.from_bqm(bqm)  # refuse bad biases here, rather than on every worker
         parameters = self.remove_unknown_kwargs(**parameters)
         settings = Settings.from_keywords(**parameters)
         rounds = integer("num_rounds", num_rounds, 1)
         if on_round is not None and not callable(on_round):
             raise TypeError(f"on_round must be callable, not {on_round!r}")
-        elite, reads = _labels.read_initial_states(
+        elite, reads = read_initial_states(
             bqm, initial_states, initial_states_generator, parameters.get("num_reads")
         )
         parameters |= {"num_reads": max(reads, _ELITE), "interrupt_function": None}
@@ -96,7 +96,7 @@ class DistributedCNOSampler(dimod.Sampler):
                 raise RuntimeError("no worker finished the first round")
             elite = _best(bqm, found + results, parameters["num_reads"])
             found = [elite]
-            rows = _labels.in_vartype(elite[np.arange(reads) % len(elite)], bqm.vartype)
+            rows = in_vartype(elite[np.arange(reads) % len(elite)], bqm.vartype)
             best = dimod.SampleSet.from_samples_bqm((rows, bqm.variables), bqm, sort_labels=False)
             seconds, energy = time.perf_counter() - began, float(best.record.energy[0])
             info["history"].append([done + 1, seconds, energy])
@@ -168,7 +168,7 @@ def _wait(client: Client, futures: list[Future]) -> None:
 
 def _best(bqm: dimod.BinaryQuadraticModel, found: list[np.ndarray], count: int) -> np.ndarray:
     states = np.array(list({state.tobytes(): state for rows in found for state in rows}.values()))
-    energies = bqm.energies((_labels.in_vartype(states, bqm.vartype), bqm.variables))
+    energies = bqm.energies((in_vartype(states, bqm.vartype), bqm.variables))
     return states[np.argsort(energies, kind="stable")[:count]]
 
 

@@ -15,10 +15,8 @@ from reproduce_paper import PENALTY, TABLE_1
 from tqdm import tqdm
 
 from dwave_cno import tsp
-from dwave_cno._model import Model
-from dwave_cno._networks.block import Blocks
-from dwave_cno._runtime import Runtime
-from dwave_cno._settings import Settings
+from dwave_cno._core.model import Model
+from dwave_cno._networks.hopfield.block import Blocks
 
 READINGS = {
     "as implemented": "",
@@ -36,7 +34,7 @@ def run(instance: tsp.Instance, reading: str, count: int, patience: int, seed: i
     """Return the best tour's length under one reading of Algorithm 3."""
     rng, n = np.random.default_rng(seed), len(instance.cities)
     model = Model.from_bqm(tsp.to_bqm(instance, PENALTY))
-    blocks, shape = Blocks(model, count, Runtime(Settings.from_keywords())), (count, n * n)
+    blocks, shape = Blocks(model, count, lambda: False), (count, n * n)
     order = np.argsort(np.arange(n * n) % (2 * n + 1), kind="stable")
     order = {"by_city": order % n * n + order // n, "in_order": np.sort(order)}.get(reading, order)
     positions = (rng.random(shape) < (1 / n if reading == "sparse" else 0.5)).astype(np.uint8)

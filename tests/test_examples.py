@@ -8,7 +8,7 @@ import sys
 import pytest
 from oracles import ROOT
 
-from dwave_cno import _batches, _sampler
+from dwave_cno._sampler import batches, bqm
 from dwave_cno.tsp import _solve
 
 
@@ -51,7 +51,7 @@ def test_the_other_scripts_start(data):
     )
 
 
-@pytest.mark.parametrize("module", [_batches, _sampler, _solve])
+@pytest.mark.parametrize("module", [batches, bqm, _solve])
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed

@@ -10,7 +10,7 @@ from typing import Any
 
 import dimod
 
-from .. import _memory
+from .._core import machine
 
 Run = Callable[[int], dimod.SampleSet]  # takes a seed
 _Planner = Callable[[Any, dimod.BinaryQuadraticModel, float], Run]
@@ -103,7 +103,7 @@ def _steepest(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
 
 
 def _tabu(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
-    if problem := _memory.shortfall(40 * bqm.num_variables**2):
+    if problem := machine.shortfall(40 * bqm.num_variables**2):
         raise MemoryError(f"tabu's dense matrix {problem}")
     overhead = min(_seconds(sampler.sample, bqm, timeout=1) for _ in range(2))
     timeout = max(1, round(1000 * _search_seconds(seconds, overhead)))

@@ -8,7 +8,7 @@ import statistics
 from dataclasses import dataclass
 from typing import Any
 
-from .._text import PathLike, write_text
+from .._files.text import PathLike, write_text
 
 # Each column of the printed table, with its heading and number format.
 _COLUMNS = {
@@ -65,9 +65,9 @@ class Comparison:
 
     def plot(self, figure: Any = None) -> Any:
         """Draw energy against time, with one panel for each problem. Return the figure."""
-        from ..plot import comparison
+        from .figure import draw
 
-        return comparison(self, figure)
+        return draw(self.summary(), figure)
 
     def __repr__(self) -> str:
         rows = self.summary()

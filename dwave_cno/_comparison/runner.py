@@ -8,10 +8,10 @@ from typing import Any
 
 import dimod
 
-from .._formats import read_bqm
-from .._labels import check_bqm, in_vartype, read_states
-from .._settings import finite, flag, integer, positive
-from .._text import plain_name
+from .._core.settings import finite, flag, integer, positive
+from .._files.formats import read_bqm
+from .._files.text import plain_name
+from .._sampler.labels import check_bqm, in_vartype, read_states
 from . import budgets
 from .results import Comparison
 

@@ -1,1 +1,1 @@
-"""One module for each kind of network. Kernels see only arrays."""
+"""One module or folder for each kind of network. Kernels see only arrays."""

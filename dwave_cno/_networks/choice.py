@@ -4,16 +4,19 @@ Neurons outside the groups switch alone or in pairs. Slack registers are never s
 always hold their best value.
 """
 
+from typing import Any
+
 import numpy as np
 
-from .._jit import helper, kernel
-from .._model import Model
-from .._runtime import Runtime
-from .._structure import Register, Sets
-from . import noise
-from .couplings import add_row, copy, coupling, lookup_table
-from .noise import EXPONENTIALS, advance, below, rung, table_index
-from .scalar import ScalarPopulation, Slices
+from .._core import noise
+from .._core.couplings import Couplings, add_row, copy, coupling, lookup_table
+from .._core.jit import helper, kernel
+from .._core.model import Model
+from .._core.noise import EXPONENTIALS, advance, below, draw_streams, rung, table_index
+from .._core.problems import Choices, Register
+from .._core.runtime import Runtime
+from .._core.settings import Settings
+from .._swarm.scalar import ScalarPopulation, Slices
 
 # Most compound moves break some constraint, so few are accepted even when the network is hot.
 _HOT_ACCEPTANCE = 0.03
@@ -24,14 +27,12 @@ class ChoicePopulation(ScalarPopulation):
 
     natural_sweeps = 20.0
 
-    def __init__(
-        self,
-        model: Model,
-        groups: Sets,
-        registers: list[Register],
-        initial: np.ndarray,
-        runtime: Runtime,
-    ) -> None:
+    @staticmethod
+    def applies(problem: Any, settings: Settings) -> bool:
+        return isinstance(problem, Choices)
+
+    def __init__(self, problem: Choices, initial: list[np.ndarray], runtime: Runtime) -> None:
+        model, groups, registers = problem.model, problem.groups, problem.registers
         self.name = "winner-take-all" if groups else "pairs"
         self._model, self._registers = model, registers
         self._members, self._bounds = groups.members, groups.bounds()
@@ -66,11 +67,11 @@ class ChoicePopulation(ScalarPopulation):
         return winners
 
     def _calibrate(self) -> None:
-        stream = self._runtime.streams(1)[0]
+        stream = draw_streams(self._runtime.rng, 1)[0]
         probes, sweeps = (4, 16) if self._model.size < 5000 else (1, 4)
         self._ladder, costs = np.zeros(noise.RUNGS), np.zeros((probes, self._model.size))
         for state, record in zip(self._starts, costs, strict=False):
-            probe = ((0.0, 1.0, 1) for _ in range(sweeps) if not self._runtime.halted())
+            probe = ((0.0, 1.0, 1) for _ in range(sweeps) if not self._runtime.clock.halted())
             self._anneal(state.copy(), stream, probe, record)
         beta_range = self._runtime.settings.beta_range
         self._ladder = noise.ladder(costs, beta_range, _HOT_ACCEPTANCE, _HOT_ACCEPTANCE / 4)
@@ -129,7 +130,7 @@ def _register_energy(unit_field: float, curvature: float, capacity: float) -> fl
 
 
 @helper
-def _cost(table: tuple, slack: tuple, network: tuple, scratch: tuple, count: int) -> float:
+def _cost(table: Couplings, slack: tuple, network: tuple, scratch: tuple, count: int) -> float:
     """Return the change in energy if the first `count` neurons of the move switch together."""
     indptr, linked, weights, units, curvatures, capacities = slack
     state, fields, _ = network
@@ -156,7 +157,7 @@ def _cost(table: tuple, slack: tuple, network: tuple, scratch: tuple, count: int
 
 @helper
 def _propose(
-    table: tuple,
+    table: Couplings,
     layout: tuple,
     network: tuple,
     scratch: tuple,
@@ -213,7 +214,7 @@ def _propose(
 
 @kernel
 def _sweep(
-    table: tuple,
+    table: Couplings,
     layout: tuple,
     slack: tuple,
     ladder: np.ndarray,

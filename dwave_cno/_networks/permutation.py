@@ -1,14 +1,18 @@
 """The permutation network: one active neuron in each row and each column of a grid."""
 
+from typing import Any
+
 import numpy as np
 
-from .._jit import kernel
-from .._model import Model
-from .._runtime import Runtime
-from . import noise
-from .couplings import add_row, copy, coupling, lookup_table
-from .noise import EXPONENTIALS, advance, rung, table_index
-from .scalar import ScalarPopulation, Slices, nearest_permutation, random_permutations
+from .._core import noise
+from .._core.couplings import Couplings, add_row, copy, coupling, lookup_table
+from .._core.jit import kernel
+from .._core.noise import EXPONENTIALS, advance, draw_streams, rung, table_index
+from .._core.permutations import random_permutations
+from .._core.problems import Assignment
+from .._core.runtime import Runtime
+from .._core.settings import Settings
+from .._swarm.scalar import ScalarPopulation, Slices
 
 
 class PermutationPopulation(ScalarPopulation):
@@ -19,26 +23,26 @@ class PermutationPopulation(ScalarPopulation):
     patience = 3
     reheats = (0.2, 0.05, 0.35)
 
-    def __init__(
-        self, model: Model, grid: np.ndarray, initial: np.ndarray, runtime: Runtime
-    ) -> None:
-        side = len(grid)
-        starts = [nearest_permutation(state[grid]) for state in initial]
-        seconds = 1e-9 * (100 + side**2 * (3 + 0.02 * len(model.weights) / model.size))
-        super().__init__(runtime, starts, seconds, wanted_sweeps=2 * side**2)
-        self._grid, self._objective = grid, _objective(model, grid)
+    @staticmethod
+    def applies(problem: Any, settings: Settings) -> bool:
+        return isinstance(problem, Assignment)
+
+    def __init__(self, problem: Assignment, initial: list[np.ndarray], runtime: Runtime) -> None:
+        model, side = problem.objective, problem.side
+        seconds = 1e-9 * (
+            100 + side**2 * (3 + 0.02 * (len(model.weights) / model.size + 2 * side - 2))
+        )
+        super().__init__(runtime, initial, seconds, wanted_sweeps=2 * side**2)
+        self._side, self._objective = side, model
         self._table = lookup_table(self._objective, (np.int16, np.float32))
 
-    def decode(self, state: np.ndarray) -> np.ndarray:
-        return self._binary(state)[np.argsort(self._grid, axis=None)]
-
     def _binary(self, state: np.ndarray) -> np.ndarray:
-        active = np.zeros(self._grid.shape, np.uint8)
+        active = np.zeros((self._side, self._side), np.uint8)
         active[np.arange(len(state)), state] = 1
         return active.ravel()
 
     def _calibrate(self) -> None:
-        side, stream = len(self._grid), self._runtime.streams(1)[0]
+        side, stream = self._side, draw_streams(self._runtime.rng, 1)[0]
         self._ladder, costs = np.zeros(noise.RUNGS), np.zeros((4, side, side))
         for state, record in zip(self._starts, costs, strict=False):
             self._anneal(state.copy(), stream, iter([(0.0, 1.0, 8)]), record)
@@ -49,7 +53,7 @@ class PermutationPopulation(ScalarPopulation):
     def _anneal(
         self, state: np.ndarray, stream: np.ndarray, slices: Slices, costs: np.ndarray | None = None
     ) -> float:
-        costs = np.empty(self._grid.shape) if costs is None else costs
+        costs = np.empty((self._side, self._side)) if costs is None else costs
         current, excess = state.copy(), 0.0
         fields = self._objective.fields(self._binary(state))
         for stretch in slices:
@@ -59,7 +63,7 @@ class PermutationPopulation(ScalarPopulation):
         return self._objective.energy(self._binary(state))
 
     def _random_states(self) -> np.ndarray:
-        return random_permutations(self._runtime.rng, self.size, len(self._grid))
+        return random_permutations(self._runtime.rng, self.size, self._side)
 
     def _mix(self, own: np.ndarray, others: np.ndarray, share: float) -> np.ndarray:
         chosen = self._runtime.rng.random(own.shape) < share
@@ -73,22 +77,9 @@ class PermutationPopulation(ScalarPopulation):
         return own
 
 
-def _objective(model: Model, grid: np.ndarray) -> Model:
-    """Return the model in grid order, without the couplings that no permutation pays."""
-    place = np.argsort(grid, axis=None).astype(np.uint32)
-    left, right = place[model.owners()], place[model.indices]
-    (row, column), (other_row, other_column) = (
-        np.divmod(left, len(grid)),
-        np.divmod(right, len(grid)),
-    )
-    paid = (row > other_row) & (column != other_column)
-    linear = model.linear[grid.ravel()]
-    return Model.from_edges(linear, left[paid], right[paid], model.weights[paid], model.offset)
-
-
 @kernel
 def _sweep(
-    table: tuple,
+    table: Couplings,
     ladder: np.ndarray,
     columns: np.ndarray,
     fields: np.ndarray,

@@ -4,9 +4,9 @@ Wherever `graph` stands, a networkx `Graph` or `DiGraph`, a square matrix, an `I
 tsplib95 problem will do.
 """
 
-from ._instance import Instance
+from .._models.cities import Instance
 from ._qubo import paper_batches, to_bqm
+from ._read import read
 from ._solve import Tour, decode, solve
-from ._tsplib import read
 
 __all__ = ["Instance", "Tour", "decode", "paper_batches", "read", "solve", "to_bqm"]

@@ -1,54 +1,12 @@
-"""A TSP as a list of cities and a distance matrix, whatever form it came in."""
+"""Takes a TSP in any accepted form. Released pickles look for `Instance` here."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from .. import _memory
-
-if TYPE_CHECKING:
-    import networkx as nx
-
-
-@dataclass(frozen=True, eq=False)
-class Instance:
-    """A travelling salesman problem.
-
-    Attributes:
-        cities: The cities' labels. TSPLIB numbers them from 1.
-        distances: `distances[i, j]` leads from `cities[i]` to `cities[j]`. The diagonal is 0, and
-            a missing edge is infinite.
-        coordinates: A row for each city, or None.
-        name: The file's NAME, or else empty.
-        geographic: Whether the coordinates are latitude and longitude.
-    """
-
-    cities: list[Hashable]
-    distances: np.ndarray
-    coordinates: np.ndarray | None = None
-    name: str = ""
-    geographic: bool = False
-
-    def to_networkx(self) -> "nx.Graph":
-        """Return a graph with `weight` on its edges and any `pos` on its nodes.
-
-        It is a `DiGraph` if the distances are asymmetric.
-        """
-        import networkx as nx
-
-        directed = not np.array_equal(self.distances, self.distances.T)
-        graph = nx.DiGraph(name=self.name) if directed else nx.Graph(name=self.name)
-        graph.add_nodes_from(self.cities)
-        if self.coordinates is not None:
-            points = map(tuple, self.coordinates.tolist())
-            nx.set_node_attributes(graph, dict(zip(self.cities, points, strict=True)), "pos")
-        present = np.isfinite(self.distances) & ~np.eye(len(self.cities), dtype=bool)
-        rows, columns = np.nonzero(present if directed else np.triu(present))
-        legs = zip(rows, columns, self.distances[rows, columns].tolist(), strict=True)
-        graph.add_weighted_edges_from((self.cities[i], self.cities[j], d) for i, j, d in legs)
-        return graph
+from .._core import machine
+from .._models.cities import Instance
 
 
 def as_instance(graph: Any) -> Instance:
@@ -73,19 +31,8 @@ def index_of_start(instance: Instance, start: Hashable | None) -> int | None:
     return None if start is None else instance.cities.index(start)
 
 
-def usable_distances(instance: Instance) -> np.ndarray:
-    """Return finite distances, in which one missing edge costs more than any real tour."""
-    distances = np.ascontiguousarray(instance.distances, np.float64)
-    present = np.isfinite(distances)
-    if present.all():
-        return distances
-    real = np.where(present, distances, 0.0)
-    longest, shortest = real.max(axis=1).sum(), real.min(axis=1).sum()
-    return np.where(present, distances, 2 * (longest - shortest) or 1.0)
-
-
 def _blank(size: int) -> np.ndarray:
-    if problem := _memory.shortfall(24 * size**2):
+    if problem := machine.shortfall(24 * size**2):
         raise ValueError(f"the distance matrix of {size:,} cities {problem}")
     return np.full((size, size), np.inf)
 

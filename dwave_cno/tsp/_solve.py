@@ -9,12 +9,14 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .. import _solver, _swarm
-from .._networks.tour import TourPopulation
-from .._runtime import Runtime
-from .._sampler import CNOSampler
-from .._settings import Settings, flag
-from ._instance import Instance, as_instance, index_of_start, usable_distances
+from .._core.problems import Route
+from .._core.runtime import Runtime
+from .._core.settings import Settings, flag
+from .._models.cities import Instance, usable_distances
+from .._plan.route import RouteTask
+from .._plan.search import search
+from .._sampler.bqm import CNOSampler
+from ._instance import as_instance, index_of_start
 from ._qubo import to_bqm
 
 # These speak of the QUBO's variables, so they need the QUBO.
@@ -115,23 +117,19 @@ def _needs_no_qubo(sampler: dimod.Sampler, parameters: dict[str, Any]) -> bool:
 
 
 def _from_distances(instance: Instance, first: int | None, cycle: bool, runtime: Runtime) -> Tour:
-    with runtime:
-        distances, ends = usable_distances(instance), None
-        cities = np.arange(len(distances))
-        if not cycle:
-            ends = np.zeros(len(cities)), np.zeros(len(cities))
-        if not cycle and first is not None:
-            cities = np.delete(cities, first)
-            ends = distances[first, cities], np.zeros(len(cities))
-            distances = distances[np.ix_(cities, cities)]
-        population = TourPopulation(distances, ends, [], runtime)
-        prepared = runtime.elapsed()
-        outcome = _swarm.search([population], runtime)
-    order = cities[population.decode(outcome.candidates[0].state)].tolist()
+    distances, ends = usable_distances(instance), None
+    cities = np.arange(len(distances))
+    if not cycle:
+        ends = np.zeros(len(cities)), np.zeros(len(cities))
+    if not cycle and first is not None:
+        cities = np.delete(cities, first)
+        ends = distances[first, cities], np.zeros(len(cities))
+        distances = distances[np.ix_(cities, cities)]
+    states, info = search(RouteTask(Route(distances, ends)), np.empty((0, len(cities))), runtime)
+    order = cities[states[0]].tolist()
     if first is not None:
         at = order.index(first) if cycle else 0
         order = order[at:] + order[:at] if cycle else [first, *order]
-    info = _solver.describe(runtime, prepared, outcome, 0, None)
     return _tour(instance, order, cycle, info)
 
 

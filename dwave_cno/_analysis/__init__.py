@@ -1,0 +1,1 @@
+"""What a model allows: batches, reductions and the constraints that it hides."""

@@ -1,0 +1,25 @@
+"""States a model for the networks that switch single neurons."""
+
+from collections.abc import Callable
+
+from .._core.batches import Batches
+from .._core.model import Model
+from .._core.problems import Form, Quadratic
+from . import coloring
+from .reduction import reduce_model
+
+
+def plain_form(
+    model: Model, given: Batches | None, method: str, hurried: Callable[[], bool]
+) -> Form:
+    if given:
+        return Form(Quadratic(model, given))
+    if method == "paper":
+        return Form(Quadratic(model, Batches.from_colors(coloring.fewest(model, hurried))))
+    reduction = reduce_model(model)
+    core = reduction.core if reduction else model
+    # Rows of equal length side by side make the kernels' loops predictable.
+    problem = Quadratic(core, Batches.from_colors(coloring.first_fit(core), within=core.degrees))
+    if reduction is None:
+        return Form(problem)
+    return Form(problem, lambda state: state[reduction.kept], reduction.expand)

@@ -1,0 +1,33 @@
+"""Restates a model over a grid of one-hot rows and columns as a tour or an assignment."""
+
+import numpy as np
+
+from ..._core.model import Model
+from ..._core.permutations import nearest_permutation
+from ..._core.problems import Assignment, Form
+from .routes import GridRoute
+
+
+def grid_form(model: Model, grid: np.ndarray, found: GridRoute | None) -> Form:
+    grid = found.grid if found else grid
+
+    def decode(columns: np.ndarray) -> np.ndarray:
+        state = np.zeros(model.size, np.uint8)
+        state[grid[np.arange(len(grid)), columns]] = 1
+        return state
+
+    problem = found.route if found else Assignment(_objective(model, grid))
+    return Form(problem, lambda state: nearest_permutation(state[grid]), decode, exact=not found)
+
+
+def _objective(model: Model, grid: np.ndarray) -> Model:
+    """Return the model in grid order, without the couplings that no permutation pays."""
+    place = np.argsort(grid, axis=None).astype(np.uint32)
+    left, right = place[model.owners()], place[model.indices]
+    (row, column), (other_row, other_column) = (
+        np.divmod(left, len(grid)),
+        np.divmod(right, len(grid)),
+    )
+    paid = (row > other_row) & (column != other_column)
+    linear = model.linear[grid.ravel()]
+    return Model.from_edges(linear, left[paid], right[paid], model.weights[paid], model.offset)

@@ -1,0 +1,5 @@
+"""The `dwave-cno` command."""
+
+from .entry import main
+
+__all__ = ["main"]

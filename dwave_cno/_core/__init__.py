@@ -1,0 +1,1 @@
+"""What every station shares: problem arrays, settings, compilation and the machine's limits."""

@@ -1,0 +1,42 @@
+"""The time that one call has left."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from .jit import compilations
+
+
+class Clock:
+    """Starts when it is made, and stands still while kernels compile."""
+
+    def __init__(self, limit: float | None, interrupt: Callable[[], Any] | None = None) -> None:
+        self.reserve = 0.0  # seconds kept back to finish the rows
+        self.halt_reason: str | None = None
+        self._limit, self._interrupt = limit or math.inf, interrupt
+        self._origin = time.perf_counter() - compilations.seconds()
+        self._caller = threading.get_ident()
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - compilations.seconds() - self._origin
+
+    def remaining(self) -> float:
+        return self._limit - self.reserve - self.elapsed()
+
+    def halted(self, needed: float = 0.0) -> bool:
+        """Whether to stop before a step of `needed` seconds that cannot be cut short.
+
+        Only the caller's thread runs `interrupt_function`.
+        """
+        if self.halt_reason is None:
+            if self._interrupt and threading.get_ident() == self._caller and self._interrupt():
+                self.halt_reason = "interrupt"
+            elif self.remaining() <= needed:
+                self.halt_reason = "time_limit"
+        return self.halt_reason is not None
+
+    def hurried(self) -> bool:
+        """Whether optional preparation should end."""
+        return self.halted() or self.remaining() < 3 * self.elapsed()

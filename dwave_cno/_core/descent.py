@@ -1,0 +1,83 @@
+"""One deterministic Hopfield network in double precision. It has the last word on every row."""
+
+import numpy as np
+
+from .jit import kernel
+from .model import Model
+
+
+def descend(model: Model, order: np.ndarray, state: np.ndarray) -> None:
+    """Move a state to an equilibrium, in place."""
+    stale = np.ones(model.size, np.bool_)
+    network = *model.rows, model.linear, order, state, stale
+    if _sweep(*network) and _sweep(*network):  # far from rest, as after a halt
+        _roughly_descend(*model.rows, state, model.fields(state))
+        stale[:] = True
+    # Every switch lowers the energy or switches a tie off, so this ends.
+    while _sweep(*network):
+        pass
+
+
+def rough_equilibrium(model: Model) -> np.ndarray:
+    """Return a state at or near an equilibrium, quickly and always the same."""
+    state = np.random.default_rng(0).integers(2, size=model.size, dtype=np.uint8)
+    _roughly_descend(*model.rows, state, model.fields(state))
+    return state
+
+
+def activate(model: Model, batch: np.ndarray, state: np.ndarray) -> bool:
+    """Update one batch of neurons in place, and return whether any switched."""
+    return bool(_sweep(*model.rows, model.linear, batch, state, np.ones(model.size, np.bool_)))
+
+
+@kernel
+def _roughly_descend(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    weights: np.ndarray,
+    state: np.ndarray,
+    fields: np.ndarray,
+) -> None:
+    for _ in range(20):
+        moved = False
+        for i in range(len(state)):
+            change = (fields[i] < 0) - np.int64(state[i])
+            if change:
+                state[i], moved = state[i] ^ 1, True
+                for k in range(indptr[i], indptr[i + 1]):
+                    fields[indices[k]] += change * weights[k]
+        if not moved:
+            return
+
+
+@kernel
+def _sweep(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    weights: np.ndarray,
+    linear: np.ndarray,
+    order: np.ndarray,
+    state: np.ndarray,
+    stale: np.ndarray,
+) -> bool:
+    moved = False
+    for i in order:
+        if not stale[i]:
+            continue
+        stale[i] = False
+        # Knuth's two-sum keeps what rounding drops, so the field is right to the last bit.
+        field, dropped, size = linear[i], 0.0, abs(linear[i])
+        for k in range(indptr[i], indptr[i + 1]):
+            term = weights[k] * state[indices[k]]
+            total = field + term
+            part = total - field
+            dropped += (field - (total - part)) + (term - part)
+            field, size = total, size + abs(term)
+        field += dropped
+        # Biases such as 0.1 + 0.2 - 0.3 make a tie, though their doubles do not cancel.
+        active = field < (0.0 if state[i] else -size * 2.0**-52)
+        if active != state[i]:
+            state[i], moved = active, True
+            for k in range(indptr[i], indptr[i + 1]):
+                stale[indices[k]] = True
+    return moved

@@ -1,0 +1,85 @@
+"""Lazy compilation of kernels, and an account of the time that it takes."""
+
+import sys
+import time
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event, registry
+
+# Kernels are serial and release the GIL: numba's own threading layers are not safe under
+# Python threads or fork. They never allocate, so reference counting is switched off.
+_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_COMPILED = (registry.CPUDispatcher, numba.core.extending._Intrinsic)
+
+
+@cache
+def _digest(module: str) -> int:
+    """Numba's cache notices changes only to a kernel's own file, and not to what it inlines."""
+    members = vars(sys.modules[module])
+    inlined = (v for v in members.values() if isinstance(v, _COMPILED) or hasattr(v, "_fields"))
+    sources = {value.__module__ for value in inlined} - {module}
+    others = [_digest(name) for name in sorted(sources) if name.startswith("dwave_cno.")]
+    with suppress(OSError):
+        return zlib.crc32(Path(members["__file__"]).read_bytes() + repr(others).encode())
+    return 0
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile on first call, and cache on disk where a folder is writable."""
+    function.__qualname__ += f"_{_digest(function.__module__):08x}"  # part of the cache file's name
+    try:
+        return numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    except RuntimeError:  # numba found no writable cache folder
+        return numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def helper(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function that only kernels call, to be inlined into them."""
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, **wrappers, **_OPTIONS)(function)
+
+
+class _Compilations(event.Listener):
+    """Adds up the time spent compiling this package. Numba compiles one function at a time."""
+
+    def __init__(self) -> None:
+        self.on_compile: Callable[[], None] | None = None
+        self._depth = 0
+        # One tuple, so that other threads never read half an update.
+        self._account: tuple[float, float | None] = (0.0, None)
+
+    def seconds(self) -> float:
+        finished, since = self._account
+        return finished if since is None else finished + time.perf_counter() - since
+
+    def on_start(self, notice: event.Event) -> None:
+        if _is_ours(notice):
+            self._depth += 1
+            if self._depth == 1:
+                self._account = (self.seconds(), time.perf_counter())
+                if self.on_compile:
+                    self.on_compile()
+
+    def on_end(self, notice: event.Event) -> None:
+        if _is_ours(notice):
+            self._depth -= 1
+            if self._depth == 0:
+                self._account = (self.seconds(), None)
+
+
+def _is_ours(notice: event.Event) -> bool:
+    return str(notice.data["dispatcher"].py_func.__module__).startswith("dwave_cno.")
+
+
+compilations = _Compilations()
+event.register("numba:compile", compilations)
+
+# Numba loads its own tables on first use, in about half a second. That compiles nothing, and
+# doing it now keeps it out of the first call's time limit.
+registry.cpu_target.target_context.refresh()

@@ -1,0 +1,94 @@
+"""Random numbers for kernels, and the temperatures through which networks cool."""
+
+import numpy as np
+
+from .jit import helper
+
+TABLE_BITS = 11
+RUNGS = 48
+
+# Networks start where this share of the uphill moves out of an equilibrium would be accepted.
+_HOT_ACCEPTANCE = 0.14
+# Hotter than that, they get this much of the usual time, enough to order any coarser scale.
+_HOT_WEIGHT = 0.02
+_IGNORED_SHARE = 0.1
+# The last rungs leave little but free moves, which find the ways down from a plateau.
+_QUENCH = np.array([0.8, 0.6, 0.3])
+
+
+def _exponentials() -> np.ndarray:
+    quantiles = (np.arange(2**TABLE_BITS) + 0.5) / 2**TABLE_BITS
+    # A few zeros refuse the odd free move. Else ties would switch in lockstep for ever.
+    values = np.maximum(-np.log(quantiles) - 0.02, 0.0)
+    return np.random.default_rng(0).permutation(values)
+
+
+# Metropolis's rule accepts a move that costs less than the temperature times one of these.
+EXPONENTIALS = _exponentials()
+
+
+@helper
+def advance(random: np.uint64) -> np.uint64:
+    """Step Knuth's 64-bit linear congruential generator. Only its high bits are good."""
+    return random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+
+
+@helper
+def table_index(random: np.uint64) -> np.uint32:
+    return np.uint32(random >> np.uint64(64 - TABLE_BITS))
+
+
+@helper
+def below(random: np.uint64, limit: int) -> np.int64:
+    return np.int64(((random >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
+
+
+@helper
+def rung(start: float, stop: float, sweep: int, sweeps: int) -> int:
+    """Return the step of the temperature ladder for one sweep of a slice."""
+    return int(RUNGS * (start + (stop - start) * (sweep + 0.5) / sweeps))
+
+
+def ladder(
+    costs: np.ndarray,
+    beta_range: tuple[float, float] | None,
+    hot: float = _HOT_ACCEPTANCE,
+    ignored: float = _IGNORED_SHARE,
+) -> np.ndarray:
+    """Return falling temperatures that suit moves with these costs out of equilibria.
+
+    Each move counts as a two-level system, and time is spent where their heat capacity lies.
+    That follows the model's scale, and skips any gap between penalties and objective.
+    """
+    if beta_range:
+        return 1 / np.geomspace(*beta_range, RUNGS)
+    costs = np.sort(costs[costs > 1e-14 * costs.max(initial=0.0)])
+    if not len(costs):
+        return np.zeros(RUNGS)
+    costs = costs[np.linspace(0, len(costs) - 1, 512).astype(int)]
+    # Where costs form a continuum, the cheapest few of each scale are not worth cooling for.
+    for scale in np.split(costs, np.flatnonzero(costs[1:] > 8 * costs[:-1]) + 1):
+        cheapest = scale[: 1 + int(ignored * len(scale))]
+        if np.count_nonzero(np.diff(cheapest) > 1e-6 * cheapest[-1]) > 3:
+            cheapest[:] = cheapest[-1]
+    lowest, highest = np.log(costs[1] / 8), np.log(costs[-1] / 2)
+    grid = np.linspace(highest, lowest, int(8 * (highest - lowest)) + 16)
+    ratios = np.minimum(costs / np.exp(grid)[:, None], 100.0)
+    acceptance = np.exp(-ratios)
+    density = np.sqrt((ratios**2 * acceptance).mean(axis=1))
+    density *= np.interp(np.log(acceptance.mean(axis=1) / hot), (-0.1, 0.1), (1.0, _HOT_WEIGHT))
+    time = np.cumsum(density) - density / 2
+    steps = RUNGS - len(_QUENCH)
+    cooling = np.exp(np.interp((np.arange(steps) + 0.5) / steps * density.sum(), time, grid))
+    return np.append(cooling, cooling[-1] * _QUENCH)
+
+
+def draw_streams(rng: np.random.Generator, count: int) -> np.ndarray:
+    """Draw one random state for each task, so that results do not depend on the threads."""
+    return rng.integers(2**63, size=(count, 1), dtype=np.uint64)
+
+
+def random_states(rng: np.random.Generator, count: int, size: int) -> np.ndarray:
+    """Return fair coin flips."""
+    random_bytes = rng.integers(256, size=(count, (size + 7) // 8), dtype=np.uint8)
+    return np.unpackbits(random_bytes, axis=1, count=size)

@@ -1,0 +1,23 @@
+"""What the populations of one call share. Other code gets only the part that it needs."""
+
+import numpy as np
+
+from .clock import Clock
+from .settings import Settings
+from .workers import Workers
+
+
+class Runtime:
+    """Use it as a context manager, which stops the threads."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.clock = Clock(settings.time_limit, settings.interrupt_function)
+        self.workers = Workers(settings.num_threads, self.clock)
+        self.rng = np.random.default_rng(settings.seed)
+
+    def __enter__(self) -> "Runtime":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.workers.close()

@@ -1,0 +1,1 @@
+"""Builds dimod's models from tours, assignments and other problems."""

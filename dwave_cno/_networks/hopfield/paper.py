@@ -1,0 +1,107 @@
+"""The published method: deterministic networks, restarted by global-best particle swarm."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._core.jit import kernel
+from ..._core.noise import draw_streams, random_states
+from ..._core.problems import Quadratic
+from ..._core.runtime import Runtime
+from ..._core.settings import Settings
+from ..._swarm.pace import Pace
+from ..._swarm.population import Memory, Population
+from .block import Blocks
+
+PAPER_POPULATION = 200
+
+
+class PaperPopulation(Population):
+    """Algorithm 2 in every lane, and lines 15 to 20 of Algorithm 3."""
+
+    name = "hopfield"
+    patience = 20
+    # These networks have no noise to schedule. They stop at their equilibrium.
+    default_sweeps, natural_sweeps = 1, 1.0
+
+    @staticmethod
+    def applies(problem: Any, settings: Settings) -> bool:
+        return isinstance(problem, Quadratic) and settings.method == "paper"
+
+    def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
+        model, batches = problem.model, problem.batches
+        self.size = runtime.settings.population(PAPER_POPULATION, len(initial))
+        self._blocks = Blocks(model, self.size, runtime.clock.halted)
+        self._batches, self._initial, self._runtime = batches, initial, runtime
+        self.pace = Pace(
+            runtime.clock, runtime.workers.rounds(self._blocks.count), self._blocks.sweep_seconds, 0
+        )
+
+    def begin(self) -> None:
+        self.scatter()
+        for k, state in enumerate(self._initial):
+            self._positions[k] = state
+
+    def scatter(self) -> None:
+        self._positions = random_states(self._runtime.rng, self.size, self._blocks.model.size)
+        # Velocities are drawn block by block when first needed, where a halt can cut in.
+        self._velocity_seeds = draw_streams(self._runtime.rng, self._blocks.count)
+        self._velocities: dict[int, np.ndarray] = {}
+
+    def settle(self, memory: Memory | None) -> tuple[np.ndarray, np.ndarray]:
+        blocks, runtime = self._blocks, self._runtime
+        order = self._batches.order
+        if runtime.settings.randomize_order:
+            order = self._batches.shuffled_order(runtime.rng)
+        states, energies = np.zeros_like(self._positions), np.full(self.size, np.inf)
+
+        def run(block: int) -> None:
+            rows = blocks.rows(block)
+            energies[rows] = blocks.settle(blocks.pack(self._positions[rows]), order, states[rows])
+
+        runtime.workers.each(run, blocks.count, 5 * blocks.sweep_seconds)
+        return states, energies
+
+    def restart(self, memory: Memory, equilibria: np.ndarray) -> None:
+        blocks, runtime, settings = self._blocks, self._runtime, self._runtime.settings
+        origins = self._positions if settings.pull_from == "position" else equilibria
+        pulls = runtime.rng.random((self.size, 2)) * (settings.cognitive, settings.social)
+
+        def run(block: int) -> None:
+            rows = blocks.rows(block)
+            positions = self._positions[rows]
+            if block not in self._velocities:
+                rng = np.random.default_rng(self._velocity_seeds[block])
+                self._velocities[block] = rng.uniform(-1, 1, positions.shape)
+            fly(
+                positions,
+                self._velocities[block],
+                origins[rows].copy(),
+                memory.states[rows],
+                memory.leader,
+                settings.inertia,
+                pulls[rows],
+            )
+
+        runtime.workers.each(run, blocks.count, 2e-8 * blocks.model.size)
+
+
+@kernel
+def fly(
+    positions: np.ndarray,
+    velocities: np.ndarray,
+    origins: np.ndarray,
+    bests: np.ndarray,
+    leader: np.ndarray,
+    inertia: float,
+    pulls: np.ndarray,
+) -> None:
+    """Equation (4), then lines 17 to 19. `pulls[k]` holds network k's c1·r1 and c2·r2."""
+    for k in range(len(positions)):
+        position, velocity, origin, best = positions[k], velocities[k], origins[k], bests[k]
+        cognitive, social = pulls[k, 0], pulls[k, 1]
+        for i in range(len(leader)):
+            here = np.float64(origin[i])
+            pull = cognitive * (best[i] - here) + social * (leader[i] - here)
+            velocity[i] = inertia * velocity[i] + pull
+            position[i] = position[i] + velocity[i] > 0.5

@@ -1,0 +1,117 @@
+"""The tour network, which needs only a distance matrix."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._core import noise
+from ..._core.permutations import random_permutations
+from ..._core.problems import Route
+from ..._core.runtime import Runtime
+from ..._core.settings import Settings
+from ..._swarm.scalar import ScalarPopulation, Slices
+from . import moves
+
+_NEAREST = 10
+_KICKS_PER_SWEEP = 8
+
+
+class TourPopulation(ScalarPopulation):
+    """A state lists cities in order. Moves reverse a segment, or move one elsewhere."""
+
+    name = "tour"
+    reheats = (0.0, 0.4)
+
+    @staticmethod
+    def applies(problem: Any, settings: Settings) -> bool:
+        return isinstance(problem, Route)
+
+    def __init__(self, route: Route, initial: list[np.ndarray], runtime: Runtime) -> None:
+        distances, ends = route.distances, route.ends
+        self._cities = len(distances)
+        self._symmetric = np.array_equal(distances, distances.T)
+        self._constant = 0.0
+        self._distances = distances if ends is None else self._closed(distances, *ends)
+        nodes = len(self._distances)
+        depots = np.arange(nodes - 1, self._cities - 1, -1)
+        starts = [np.concatenate([order, depots]) for order in initial]
+        seconds = _KICKS_PER_SWEEP * 1e-9 * (3000 + nodes)
+        super().__init__(runtime, starts, seconds, wanted_sweeps=2 * nodes + nodes**2 // 10)
+        self.natural_sweeps = max(5.0, nodes / 4)
+
+    def decode(self, state: np.ndarray) -> np.ndarray:
+        """Return the cities in order, without the depots that close a path."""
+        if len(state) == self._cities:
+            return state
+        order = np.roll(state, -int(np.argmax(state == self._cities)))
+        if order[1] > self._cities:
+            order = order[::-1]
+        return order[order < self._cities]
+
+    def _closed(self, distances: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:
+        """Close a path through a depot. Two depots, held together, keep a matrix symmetric."""
+        size = len(distances)
+        if not self._symmetric or np.array_equal(first, last):
+            closed = np.pad(distances, (0, 1))
+            closed[size, :size], closed[:size, size] = first, last
+            return closed
+        closed = np.pad(distances, (0, 2))
+        # Parting the depots adds two more of their edges, which this makes too dear.
+        toll = 4 * (np.abs(distances).max() + np.abs(first).max() + np.abs(last).max())
+        closed[size, :size] = closed[:size, size] = first + toll
+        closed[size + 1, :size] = closed[:size, size + 1] = last + toll
+        self._constant = -2 * toll
+        return closed
+
+    def _calibrate(self) -> None:
+        distances, nodes = self._distances, len(self._distances)
+        count = min(_NEAREST, nodes - 1)
+        nearest, legs = np.empty((nodes, count), np.int32), np.empty((nodes, count))
+        for first in range(0, nodes, 256):
+            rows = distances[first : first + 256].copy()
+            np.fill_diagonal(rows[:, first:], np.inf)
+            cities = np.argpartition(rows, count - 1, axis=1)[:, :count]
+            cities = np.take_along_axis(cities, np.take_along_axis(rows, cities, 1).argsort(), 1)
+            nearest[first : first + 256] = cities
+            legs[first : first + 256] = np.take_along_axis(rows, cities, 1)
+        gaps = legs[:, min(3, count - 1)] - legs[:, 0]
+        scale = float(np.median(gaps[gaps > 0])) if gaps.any() else 0.0
+        tiny = 1e-13 * float(np.median(abs(legs)))
+        self._geometry = moves.Geometry(distances, nearest, self._symmetric, tiny)
+        self._ladder = scale * np.linspace(0.6, 0.02, noise.RUNGS)
+        if beta_range := self._runtime.settings.beta_range:
+            self._ladder = noise.ladder(gaps, beta_range)
+
+    def _anneal(self, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
+        nodes = len(state)
+        place, stacked = np.argsort(state).astype(np.int32), np.ones(nodes, np.bool_)
+        moves.descend(self._geometry, state, place, state.copy(), stacked, nodes)
+        network, excess = np.array([state, place] * 3), 0.0
+        fixed = self._geometry, self._ladder, network, stacked, state
+        for start, stop, sweeps in slices:
+            kicks = _KICKS_PER_SWEEP * sweeps
+            excess = moves.kick_and_descend(*fixed, excess, stream, start, stop, kicks)
+        # One spelling for each tour lets the swarm see duplicates.
+        state[:] = np.roll(state, -int(state.argmin()))
+        if self._symmetric and state[1] > state[-1]:
+            state[1:] = state[:0:-1].copy()
+        return self._energy(state)
+
+    def _energy(self, state: np.ndarray) -> float:
+        return float(self._distances[state, np.roll(state, -1)].sum()) + self._constant
+
+    def _random_states(self) -> np.ndarray:
+        return random_permutations(self._runtime.rng, self.size, len(self._distances))
+
+    def _mix(self, own: np.ndarray, others: np.ndarray, share: float) -> np.ndarray:
+        """Follow a stretch of the other tour, then visit the remaining cities in our own order."""
+        rng, nodes = self._runtime.rng, own.shape[1]
+        for tour, other in zip(own, others, strict=True):
+            length = max(1, int(nodes * share * rng.random()))
+            stretch = np.roll(other, rng.integers(nodes))[:length]
+            steps = np.diff(np.argsort(tour)[stretch])
+            if self._symmetric and (steps == -1).sum() > (steps == 1).sum():
+                stretch = stretch[::-1]
+            rest = np.roll(tour, -int(np.argmax(tour == stretch[-1])))
+            tour[:] = np.concatenate([stretch, rest[~np.isin(rest, stretch, kind="table")]])
+        return own

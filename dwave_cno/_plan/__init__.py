@@ -1,0 +1,1 @@
+"""Which networks a problem gets, and how their states become rows."""

@@ -1,0 +1,27 @@
+"""The table of networks. A problem gets the first kind that applies to it."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.problems import Form
+from .._core.runtime import Runtime
+from .._networks.choice import ChoicePopulation
+from .._networks.hopfield.annealed import AnnealedPopulation
+from .._networks.hopfield.paper import PaperPopulation
+from .._networks.permutation import PermutationPopulation
+from .._networks.tour.population import TourPopulation
+from .._swarm.population import Population
+
+KINDS: tuple[Any, ...] = (
+    PaperPopulation,
+    AnnealedPopulation,
+    TourPopulation,
+    PermutationPopulation,
+    ChoicePopulation,
+)
+
+
+def populate(form: Form, initial: np.ndarray, runtime: Runtime) -> Population:
+    kind = next(kind for kind in KINDS if kind.applies(form.problem, runtime.settings))
+    return kind(form.problem, [form.encode(state) for state in initial], runtime)

@@ -1,0 +1,55 @@
+"""The task of minimising a binary quadratic model."""
+
+import numpy as np
+
+from .._analysis.batches import given_batches
+from .._analysis.plain import plain_form
+from .._analysis.structure import find_structure
+from .._core import descent
+from .._core.clock import Clock
+from .._core.model import Model
+from .._core.noise import random_states
+from .._core.problems import Form
+from .._core.settings import Settings
+from .task import Task
+
+Groups = str | list[np.ndarray] | None  # "auto", the caller's groups, or none
+_SLOW_BUILDING_SECONDS = 0.01  # beyond this, a call that has to stop skips the networks
+
+
+class QuadraticTask(Task):
+    def __init__(self, model: Model, parts: list[np.ndarray] | None, groups: Groups) -> None:
+        self.size = model.size
+        self.rounding = 2.0**-50 * (abs(model.offset) + float(np.abs(model.linear).sum()))
+        self._model, self._groups = model, groups
+        self._given = None if parts is None else given_batches(model, parts)
+        self._order = np.arange(model.size, dtype=np.uint32)
+
+    def forms(self, settings: Settings, clock: Clock) -> list[Form]:
+        model, structure = self._model, None
+        if settings.method != "paper" and self._groups is not None and not clock.halted():
+            given = None if isinstance(self._groups, str) else self._groups
+            structure = find_structure(model, given, clock.halted)
+        self.structure = structure.summary() if structure else None
+        building = self.finishing_seconds(1)  # the two take about as long
+        if building > _SLOW_BUILDING_SECONDS and clock.halted(needed=building):
+            return []
+        plain = plain_form(model, self._given, settings.method, clock.hurried)
+        self.num_batches = len(plain.problem.batches)
+        if plain.problem.model is model:
+            self._order = plain.problem.batches.order
+        return [*(structure.forms(model) if structure else []), plain]
+
+    def energy(self, state: np.ndarray) -> float:
+        return self._model.energy(state)
+
+    def random_state(self, rng: np.random.Generator) -> np.ndarray:
+        return random_states(rng, 1, self.size)[0]
+
+    def finish(self, state: np.ndarray) -> np.ndarray:
+        descent.descend(self._model, self._order, state)
+        return state
+
+    def finishing_seconds(self, rows: int) -> float:
+        each = 30 * self.size + 3 * len(self._model.weights) + 5000
+        return 1e-9 * (300 * self.size + rows * each)

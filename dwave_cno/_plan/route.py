@@ -1,0 +1,24 @@
+"""The task of finding a short tour or path, from its distances alone."""
+
+import numpy as np
+
+from .._core.clock import Clock
+from .._core.problems import Form, Route
+from .._core.settings import Settings
+from .task import Task
+
+
+class RouteTask(Task):
+    def __init__(self, route: Route) -> None:
+        self.size, self._route = len(route.distances), route
+
+    def forms(self, settings: Settings, clock: Clock) -> list[Form]:
+        return [Form(self._route)]
+
+    def energy(self, state: np.ndarray) -> float:
+        distances, ends = self._route.distances, self._route.ends
+        closing = ends[0][state[0]] + ends[1][state[-1]] if ends else distances[state[-1], state[0]]
+        return float(distances[state[:-1], state[1:]].sum() + closing)
+
+    def random_state(self, rng: np.random.Generator) -> np.ndarray:
+        return rng.permutation(self.size)

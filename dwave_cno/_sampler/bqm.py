@@ -1,0 +1,144 @@
+"""The dimod sampler."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import dimod
+import numpy as np
+
+from .._core.model import Model
+from .._core.runtime import Runtime
+from .._core.settings import Settings
+from .._plan.quadratic import Groups, QuadraticTask
+from .._plan.search import search
+from .labels import check_bqm, in_vartype, read_initial_states, read_partition, read_sets
+
+_Sets = Iterable[Iterable[Hashable]]
+
+_KEYWORDS = (
+    "method num_reads initial_states initial_states_generator seed time_limit energy_threshold "
+    "interrupt_function population_size patience max_iterations inertia cognitive social "
+    "pull_from batches randomize_order num_sweeps beta_range structure num_threads progress"
+)
+
+
+class CNOSampler(dimod.Sampler, dimod.Initialized):
+    """Collaborative neurodynamic optimization: a swarm of discrete Hopfield networks.
+
+    The sampler keeps no state, so it can be pickled and shared between threads.
+
+    >>> bqm = dimod.BQM({"a": -1, "b": -2}, {"ab": 3}, 0, "BINARY")
+    >>> float(CNOSampler().sample(bqm).first.energy)
+    -2.0
+    """
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        """The keywords of `sample`."""
+        return {name: [] for name in _KEYWORDS.split()} | {"method": ["methods"]}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return {"methods": ["annealed", "paper"]}
+
+    def sample(
+        self,
+        bqm: dimod.BinaryQuadraticModel,
+        *,
+        method: str = "annealed",
+        num_reads: int | None = None,
+        initial_states: Any = None,
+        initial_states_generator: str = "random",
+        seed: int | None = None,
+        time_limit: float | None = None,
+        energy_threshold: float | None = None,
+        interrupt_function: Callable[[], Any] | None = None,
+        population_size: int | None = None,
+        patience: int | None = None,
+        max_iterations: int | None = None,
+        inertia: float | None = None,
+        cognitive: float | None = None,
+        social: float | None = None,
+        pull_from: str = "position",
+        batches: _Sets | None = None,
+        randomize_order: bool = False,
+        num_sweeps: int | None = None,
+        beta_range: tuple[float, float] | None = None,
+        structure: str | _Sets | None = "auto",
+        num_threads: int | None = None,
+        progress: bool = False,
+        **unknown: Any,
+    ) -> dimod.SampleSet:
+        """Search for low-energy states of a binary quadratic model.
+
+        Args:
+            bqm: The model. It is not changed.
+            method: `"annealed"`, noisy networks that cool, or `"paper"`, the published method.
+            num_reads: The number of rows. They come from one swarm, so are not independent.
+            initial_states: The networks' first states. The best row is no worse than any of them.
+            initial_states_generator: `"random"`, `"tile"` or `"none"`, as in `dimod.Initialized`.
+            seed: Without `time_limit`, a seed gives the same rows at any `num_threads`.
+            time_limit: Seconds for the whole call, apart from compilation. All of it is used,
+                unless another stop comes first.
+            energy_threshold: Stop after an iteration that reaches this energy.
+            interrupt_function: Stop when this returns true. It is called every few milliseconds.
+            population_size: The number of networks, N. It is raised to `num_reads`.
+            patience: Stop after more than this many iterations without improvement, M.
+            max_iterations: Stop after this many swarm iterations.
+            inertia: c0, the weight of a network's own motion.
+            cognitive: c1, the pull of a network's own best state.
+            social: c2, the pull of the other networks' best states.
+            pull_from: For the paper's method, `"position"` (its Equation 4) or `"equilibrium"`.
+            batches: A partition of the variables, in the order in which they are updated.
+            randomize_order: Shuffle the order of the batches in each iteration.
+            num_sweeps: Noisy sweeps per network per iteration.
+            beta_range: The first and last inverse temperature of a full anneal.
+            structure: `"auto"` to detect one-hot groups, a list of such groups, or None.
+            num_threads: By default, the cores that this process may use.
+            progress: Show a progress bar on standard error.
+
+        Returns:
+            Hopfield equilibria, best first. `info` holds `timing`, `history`, `stop_reason`,
+            `num_batches`, `structure`, `network` and `settings`.
+        """
+        keywords = {name: value for name, value in locals().items() if name in _KEYWORDS.split()}
+        self.remove_unknown_kwargs(**unknown)
+        check_bqm(bqm)
+        runtime = Runtime(Settings.from_keywords(**keywords))
+        initial, reads = read_initial_states(
+            bqm, initial_states, initial_states_generator, num_reads
+        )
+        runtime.settings = replace(runtime.settings, num_reads=reads)
+        groups = _read_structure(bqm, structure)
+        parts = None if batches is None else read_partition(bqm, batches)
+
+        task, price = QuadraticTask(Model.from_bqm(bqm), parts, groups), _pricing(bqm)
+        states, info = search(task, initial, runtime)
+
+        samples = in_vartype(states, bqm.vartype)
+        energies = price(samples)
+        ranks = np.argsort(energies, kind="stable")
+        # Unlabelled rows, for the same reason as in `_pricing`.
+        record = dimod.SampleSet.from_samples(
+            samples[ranks], bqm.vartype, energies[ranks], sort_labels=False
+        ).record
+        timing = info["timing"]
+        timing["postprocessing_ns"] = int(1e9 * runtime.clock.elapsed()) - sum(timing.values())
+        return dimod.SampleSet(record, bqm.variables, info, bqm.vartype)
+
+
+def _read_structure(bqm: dimod.BinaryQuadraticModel, structure: Any) -> Groups:
+    if isinstance(structure, str) and structure != "auto":
+        raise ValueError(f"structure must be 'auto', None or a list of groups, not {structure!r}")
+    if structure is None or isinstance(structure, str):
+        return structure
+    return read_sets("structure", bqm, structure)
+
+
+def _pricing(bqm: dimod.BinaryQuadraticModel) -> Callable[[np.ndarray], np.ndarray]:
+    """Return a function that gives dimod's own energies for rows in the BQM's order."""
+    # Matching many labels is slow enough to delay a stop, so drop them before the search.
+    if bqm.num_variables > 10_000 and not bqm.variables.is_range:
+        bqm, _ = bqm.relabel_variables_as_integers(inplace=False)
+    return lambda samples: np.asarray(bqm.energies((samples, bqm.variables)), np.float64)

@@ -1,0 +1,103 @@
+"""Turns what callers say in terms of labels into checked arrays of neurons."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import dimod
+import numpy as np
+
+from .._core.settings import integer, one_of
+
+
+def check_bqm(bqm: Any) -> None:
+    if not isinstance(bqm, dimod.BinaryQuadraticModel):
+        hint = "; use dimod.cqm_to_bqm" if isinstance(bqm, dimod.ConstrainedQuadraticModel) else ""
+        raise TypeError(f"expected a dimod.BinaryQuadraticModel, not {type(bqm).__name__}{hint}")
+
+
+def read_states(name: str, bqm: dimod.BinaryQuadraticModel, samples: Any) -> np.ndarray:
+    """Return rows of 0 and 1 in the BQM's variable order, from samples of either vartype."""
+    try:
+        values, labels = dimod.as_samples(samples)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} cannot be read as samples: {error}") from None
+    if not len(values):
+        return np.empty((0, bqm.num_variables), np.uint8)
+    columns = {label: column for column, label in enumerate(labels)}
+    for label in bqm.variables:
+        if label not in columns:
+            raise ValueError(f"{name} has no value for the variable {label!r}")
+    if len(labels) > bqm.num_variables:
+        extra = next((label for label in labels if label not in bqm.variables), None)
+        problem = "repeats a variable" if extra is None else f"has the unknown variable {extra!r}"
+        raise ValueError(f"{name} {problem}")
+    ones = values == 1
+    if isinstance(samples, dimod.SampleSet):
+        off = -1 if samples.vartype is dimod.SPIN else 0
+    else:
+        off = -1 if (values == -1).any() else 0
+    for value in values[~ones & (values != off)][:1]:
+        raise ValueError(f"{name} holds {value}; values must all be 0 or 1, or all -1 or +1")
+    return np.ascontiguousarray(ones[:, [columns[label] for label in bqm.variables]], np.uint8)
+
+
+def read_initial_states(
+    bqm: dimod.BinaryQuadraticModel, samples: Any, generator: Any, num_reads: Any
+) -> tuple[np.ndarray, int]:
+    """Return the starting states and the number of reads, by `dimod.Initialized`'s rules.
+
+    Unlike dimod, keep states beyond `num_reads`: the best of them may be the last.
+    """
+    one_of("initial_states_generator", generator, ("none", "tile", "random"))
+    states = read_states("initial_states", bqm, [] if samples is None else samples)
+    reads = max(len(states), 1) if num_reads is None else integer("num_reads", num_reads, 1)
+    if generator == "none" and len(states) < reads:
+        raise ValueError(
+            f"initial_states has {len(states)} states for {reads} reads, "
+            "and initial_states_generator is 'none'"
+        )
+    if generator == "tile" and len(states) < reads:
+        if not len(states):
+            raise ValueError("initial_states_generator is 'tile', but initial_states is empty")
+        states = states[np.arange(reads) % len(states)]
+    return states, reads
+
+
+def read_sets(name: str, bqm: dimod.BinaryQuadraticModel, sets: Any) -> list[np.ndarray]:
+    """Return the neurons of each non-empty collection of labels."""
+    if isinstance(sets, str) or not isinstance(sets, Iterable):
+        raise TypeError(f"{name} must be a list of lists of variables, not {sets!r}")
+    index = {label: i for i, label in enumerate(bqm.variables)}
+    result = []
+    for labels in sets:
+        if isinstance(labels, str) or not isinstance(labels, Iterable):
+            raise TypeError(f"{name} must hold lists of variables, not {labels!r}")
+        neurons = []
+        for label in labels:
+            try:
+                neurons.append(index[label])
+            except (KeyError, TypeError):
+                raise ValueError(f"{name} has the unknown variable {label!r}") from None
+        if isinstance(labels, set | frozenset):
+            neurons.sort()  # a set's order changes between processes
+        if len(set(neurons)) < len(neurons):
+            twice = bqm.variables[int(np.bincount(neurons).argmax())]
+            raise ValueError(f"{name} lists the variable {twice!r} more than once")
+        if neurons:
+            result.append(np.array(neurons))
+    return result
+
+
+def read_partition(bqm: dimod.BinaryQuadraticModel, batches: Any) -> list[np.ndarray]:
+    parts = read_sets("batches", bqm, batches)
+    counts = np.bincount(np.concatenate([np.empty(0, int), *parts]), minlength=bqm.num_variables)
+    for neuron in np.flatnonzero(counts != 1)[:1]:
+        label = bqm.variables[neuron]
+        problem = f"lists {label!r} more than once" if counts[neuron] else f"leaves out {label!r}"
+        raise ValueError(f"batches must hold every variable once, but {problem}")
+    return parts
+
+
+def in_vartype(states: np.ndarray, vartype: dimod.Vartype) -> np.ndarray:
+    values = states.astype(np.int8)
+    return 2 * values - 1 if vartype is dimod.SPIN else values

@@ -1,0 +1,1 @@
+"""Algorithm 3, and apart from it the budget and the race between kinds of network."""

@@ -1,0 +1,64 @@
+"""What a kind of network offers to the swarm."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core.settings import Settings
+from .pace import Effort, Pace
+
+
+@dataclass
+class Memory:
+    states: np.ndarray  # y(i): each network's best equilibrium
+    energies: np.ndarray
+    leader: np.ndarray  # y*: the best of all
+    leader_energy: float = math.inf
+    stalled: int = 0  # m
+
+
+class Population(ABC):
+    """N networks of one kind. A state is one row, in whatever form suits that kind.
+
+    It is built as `Kind(problem, initial_states, runtime)`.
+    """
+
+    name: str
+    size: int
+    pace: Pace
+    default_sweeps: int  # over all iterations, when the caller sets no budget
+    natural_sweeps: float  # a budget up to this size is best spent on one anneal
+    patience: int  # stalled iterations before a timed search starts afresh
+    effort = Effort(0)  # what the next iteration may spend
+
+    @staticmethod
+    @abstractmethod
+    def applies(problem: Any, settings: Settings) -> bool:
+        """Whether this kind solves such a problem."""
+
+    @abstractmethod
+    def begin(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Prepare the first starting states. Return any equilibria met on the way."""
+
+    @abstractmethod
+    def scatter(self) -> None:
+        """Choose random starting states."""
+
+    @abstractmethod
+    def settle(self, memory: Memory | None) -> tuple[np.ndarray, np.ndarray]:
+        """Run every network to an equilibrium. Networks cut off by a halt have infinite energy."""
+
+    @abstractmethod
+    def restart(self, memory: Memory, equilibria: np.ndarray) -> None:
+        """Choose the next starting states by the swarm rule."""
+
+    def improved(self, memory: Memory, states: np.ndarray, energies: np.ndarray) -> np.ndarray:
+        """Return which networks take their new equilibrium as their own best."""
+        return energies < memory.energies
+
+    def decode(self, state: np.ndarray) -> np.ndarray:
+        """Return a state as the problem spells it."""
+        return state

@@ -1,0 +1,81 @@
+"""One population's search: Algorithm 3, started afresh whenever it stalls."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.problems import Form
+from .._core.settings import Settings
+from .algorithm import collaborate, remember
+from .pace import Effort
+from .population import Memory, Population
+
+
+@dataclass(frozen=True)
+class Candidate:
+    energy: float
+    state: np.ndarray
+
+
+class Swarm:
+    """Takes and gives states and energies as the caller's problem has them."""
+
+    def __init__(
+        self,
+        population: Population,
+        form: Form,
+        judge: Callable[[np.ndarray], float],
+        settings: Settings,
+    ) -> None:
+        self.population, self._form, self._judge = population, form, judge
+        self._keep = settings.num_reads
+        afresh = settings.time_limit is not None and settings.patience is None
+        self._retired: list[Candidate] = []
+        self._judged = math.inf
+        self.best_energy = math.inf
+        found = population.begin()
+        self._memory = remember(population, None, *found) if found else None
+        self._iterations = self._run(population.patience if afresh else math.inf)
+        self._note_leader()
+
+    def step(self, effort: Effort) -> None:
+        self.population.effort = effort
+        self._memory = next(self._iterations)
+        self._note_leader()
+
+    def candidates(self) -> list[Candidate]:
+        """Return the best states found."""
+        return [self._translated(found) for found in self._best()]
+
+    def _run(self, patience: float) -> Iterator[Memory]:
+        while True:
+            yield from collaborate(self.population, self._memory, patience)
+            self._retired, self._memory = self._best(), None
+            self.population.scatter()
+
+    def _note_leader(self) -> None:
+        memory = self._memory
+        if memory and memory.leader_energy < self._judged:
+            self._judged = energy = memory.leader_energy
+            if not self._form.exact:
+                energy = self._translated(Candidate(energy, memory.leader)).energy
+            self.best_energy = min(self.best_energy, energy)
+
+    def _translated(self, found: Candidate) -> Candidate:
+        state = self._form.decode(self.population.decode(found.state))
+        return Candidate(found.energy if self._form.exact else self._judge(state), state)
+
+    def _best(self) -> list[Candidate]:
+        found = list(self._retired)
+        if memory := self._memory:
+            found += [
+                Candidate(float(memory.energies[k]), memory.states[k].copy())
+                for k in np.argsort(memory.energies, kind="stable")[: self._keep]
+                if memory.energies[k] < np.inf
+            ]
+        found.sort(key=lambda candidate: candidate.energy)
+        if self._retired:  # each fresh start tends to find the same best states again
+            found = list({candidate.state.tobytes(): candidate for candidate in found}.values())
+        return found[: self._keep]

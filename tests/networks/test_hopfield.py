@@ -1,0 +1,172 @@
+"""The vector kernels and the published method, against dense NumPy."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from dwave.samplers import TreeDecompositionSolver
+from oracles import binary_rows, dense_network, random_bqm, weights_and_thresholds
+
+from dwave_cno import CNOSampler, color_batches, trace_network, tsp
+from dwave_cno._analysis.reduction import reduce_model
+from dwave_cno._core import noise
+from dwave_cno._core.model import Model
+from dwave_cno._core.noise import random_states
+from dwave_cno._networks.hopfield import number_types, sweeps
+from dwave_cno._networks.hopfield.block import Blocks
+
+every_type = pytest.mark.parametrize("dtype", [np.int16, np.int32, np.float64])
+
+
+def model_needing(dtype, seed):
+    bqm = random_bqm(40, seed, "BINARY", 0.3, integers=dtype != np.float64)
+    if dtype == np.int32:
+        bqm.add_quadratic(0, 1, 10**6)
+    return bqm
+
+
+def blocks_of(bqm):
+    return Blocks(Model.from_bqm(bqm), 32, lambda: False)
+
+
+@every_type
+@pytest.mark.parametrize("seed", range(3))
+def test_lanes_match_the_dense_equations_after_every_batch(dtype, seed):
+    bqm = model_needing(dtype, seed)
+    blocks, batches = blocks_of(bqm), color_batches(bqm)
+    model, numbers = blocks.model, blocks.numbers
+    assert numbers.weights.dtype == dtype
+    states = random_states(np.random.default_rng(seed), 32, 40)
+    paths = [dense_network(*weights_and_thresholds(bqm), batches, state) for state in states]
+    bits = blocks.pack(states)
+    network = model.indptr, model.indices, numbers.weights, numbers.margins
+    fields = blocks.fields(bits, numbers)
+    for step in range(1, max(map(len, paths))):
+        batch = np.array(batches[(step - 1) % len(batches)], np.uint32)
+        sweeps.descend(*network, batch, bits, fields, 1)
+        sweeps.unpack(bits, states)
+        np.testing.assert_array_equal(states, [path[min(step, len(path) - 1)] for path in paths])
+    energies = blocks.settle(bits, np.arange(40, dtype=np.uint32), states)
+    np.testing.assert_allclose(energies, bqm.energies((states, range(40))))
+
+
+@every_type
+@pytest.mark.parametrize("kernel", ["anneal_stored", "anneal_recomputed"])
+def test_noisy_lanes_follow_metropolis(dtype, kernel):
+    bqm = model_needing(dtype, 0)
+    blocks, rng = blocks_of(bqm), np.random.default_rng(0)
+    model, numbers = blocks.model, blocks.numbers
+    states = random_states(rng, 32, 40)
+    allowances = rng.integers(0, 6, (noise.RUNGS, 2**noise.TABLE_BITS + 32)).astype(dtype)
+
+    weights, thresholds = weights_and_thresholds(bqm)
+    expected, random = states.astype(float), 7
+    for rung in (8, 24, 40):
+        for i in range(40):
+            random = (random * 6364136223846793005 + 1442695040888963407) % 2**64
+            costs = (2 * expected[:, i] - 1) * (expected @ weights[i] - thresholds[i])
+            allowed = allowances[rung, random >> (64 - noise.TABLE_BITS) :][:32]
+            expected[:, i] = np.abs(expected[:, i] - (costs < allowed))
+
+    bits, order = blocks.pack(states), np.arange(40, dtype=np.uint32)
+    known = blocks.fields(bits, numbers) if kernel == "anneal_stored" else numbers.linear
+    network = model.indptr, model.indices, numbers.weights, order, allowances
+    getattr(sweeps, kernel)(*network, bits, known, np.array([7], np.uint64), 0.0, 1.0, 3)
+    sweeps.unpack(bits, states)
+    np.testing.assert_array_equal(states, expected)
+
+
+def test_lanes_also_match_on_a_cpu_without_wide_vectors(tmp_path):
+    environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        __file__,
+        "-k",
+        "dense_equations or metropolis",
+    ]
+    result = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert "15 passed" in result.stdout, result.stdout
+
+
+@pytest.mark.parametrize("pull_from", ["position", "equilibrium"])
+def test_the_paper_method_is_algorithm_3(pull_from):
+    bqm = tsp.to_bqm(np.random.default_rng(0).integers(1, 99, (7, 7)), 10**6)
+    labels, count, patience = list(bqm.variables), 20, 4
+    batches = tsp.paper_batches(bqm)
+    in_turn = [[labels.index(label)] for batch in batches for label in batch]
+    weights, thresholds = weights_and_thresholds(bqm)
+
+    rng = np.random.default_rng(11)  # drawn in the sampler's order
+    positions = random_states(rng, count, 49).astype(float)
+    velocity_seed = rng.integers(2**63, size=1, dtype=np.uint64)
+    velocities = np.random.default_rng(velocity_seed).uniform(-1, 1, positions.shape)
+    bests, best_energies = positions.copy(), np.full(count, np.inf)
+    leader, history, stalled = None, [np.inf], 0
+    while stalled <= patience:
+        settled = np.array([dense_network(weights, thresholds, in_turn, x)[-1] for x in positions])
+        energies = bqm.energies((settled, labels))
+        better = energies < best_energies
+        bests[better], best_energies[better] = settled[better], energies[better]
+        stalled += 1
+        if best_energies.min() < history[-1]:
+            leader, stalled = bests[best_energies.argmin()].copy(), 0
+        history.append(best_energies.min())
+        origins = positions if pull_from == "position" else settled
+        r1, r2 = rng.random((count, 2)).T[:, :, None]
+        velocities += 0.1 * r1 * (bests - origins) + 0.1 * r2 * (leader - origins)
+        positions = np.round(np.clip(positions + velocities, 0, 1))
+
+    sampleset = CNOSampler().sample(
+        bqm,
+        method="paper",
+        batches=batches,
+        population_size=count,
+        num_reads=count,
+        patience=patience,
+        pull_from=pull_from,
+        seed=11,
+    )
+    assert [energy for _, _, energy in sampleset.info["history"]] == history[1:]
+    assert sorted(binary_rows(sampleset, bqm).tolist()) == sorted(bests.tolist())
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+def test_a_trace_is_the_dense_networks_path(vartype):
+    bqm = random_bqm(30, 2, vartype, 0.2, integers=True)
+    batches = color_batches(bqm, "dsatur")
+    trace = trace_network(bqm, batches=batches, seed=4)
+    rows = binary_rows(trace, bqm)
+    path = dense_network(*weights_and_thresholds(bqm), batches, rows[0])
+    np.testing.assert_array_equal(rows, path[: len(rows)])
+    assert (path[len(rows) - 1 :] == rows[-1]).all()
+    assert (np.diff(trace.record.energy) <= 0).all()
+    assert len(trace_network(bqm, dict(enumerate(rows[-1])))) == 1
+
+
+def test_rounded_fields_keep_to_the_allowed_error():
+    model = Model.from_bqm(random_bqm(100, 0))
+    numbers = number_types.rounded(model, number_types.exact(model), 0.05, 0.5)
+    assert numbers.weights.dtype == np.int16
+    coarse = Model(numbers.linear * 1.0, model.indptr, model.indices, numbers.weights * 1.0, 0)
+    state = random_states(np.random.default_rng(0), 1, 100)[0]
+    assert np.std(numbers.unit * coarse.fields(state) - model.fields(state)) < 0.05
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_reduced_model_gives_the_best_completion_of_each_core_state(seed):
+    bqm = random_bqm(400, seed, density=0.007, integers=seed % 2)
+    model = Model.from_bqm(bqm)
+    reduction = reduce_model(model)
+    assert reduction.core.size < 300
+    for core_state in random_states(np.random.default_rng(seed), 5, reduction.core.size):
+        spins = 2 * reduction.expand(core_state).astype(int) - 1
+        assert reduction.core.energy(core_state) == pytest.approx(bqm.energy((spins, range(400))))
+        rest = bqm.copy()
+        rest.fix_variables({int(v): spins[v] for v in reduction.kept})
+        best = TreeDecompositionSolver().sample(rest).first.energy
+        assert reduction.core.energy(core_state) == pytest.approx(best)

@@ -1,0 +1,90 @@
+"""What the first release promised. The files in `stored/` were written by it, commit b2462c3."""
+
+import functools
+import importlib
+import inspect
+import json
+import pickle
+from pathlib import Path
+
+import dimod
+import numpy as np
+import pytest
+from oracles import ROOT
+from released.seeded import CALLS
+
+from dwave_cno import Comparison, tsp
+from dwave_cno._cli import main
+from dwave_cno._cli.entry import cli
+from dwave_cno._files import tsplib
+
+STORED = Path(__file__).parent / "stored"
+
+
+def stored(name):
+    return json.loads((STORED / name).read_text())
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_seed_gives_the_released_rows(name):
+    assert CALLS[name]() == stored("seeded.json")[name]
+
+
+@pytest.mark.parametrize(("name", "released"), stored("signatures.json").items())
+def test_signatures_only_gain_optional_parameters(name, released):
+    module, path = name.split(":")
+    function = functools.reduce(getattr, path.split("."), importlib.import_module(module))
+    now = {
+        p.name: [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    }
+    positional = [p for p in released if p[1] == "POSITIONAL_OR_KEYWORD"]
+    assert list(now.values())[: len(positional)] == positional
+    assert [now.pop(p[0]) for p in released] == released
+    assert all(default is not None for _, _, default in now.values())
+
+
+def test_flags_remain():
+    for command, flags in stored("flags.json").items():
+        assert {flag for p in cli.commands[command].params for flag in p.opts} >= set(flags)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "keys"),
+    [
+        ("a.txt", "2 1\n1 2 1\n", "cut sample"),
+        ("a.sparse", "2 1\n1 2 1\n", "objective sample"),
+        ("a.clq", "p edge 2 1\ne 1 2\n", "clique_size clique"),
+        ("a.dat", "2\n0 1\n9 0\n0 1\n5 0\n", "cost assignment"),
+        ("a.tsp", (ROOT / "examples" / "capitals.tsp").read_text(), "name length tour"),
+    ],
+)
+def test_json_keys_remain(tmp_path, capsys, name, content, keys):
+    (tmp_path / name).write_text(content)
+    assert main(["solve", str(tmp_path / name), "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert set(printed) >= {"energy", "seconds", "seed", "stop_reason", *keys.split()}
+
+
+def test_pickles_open_whole(tmp_path):
+    loaded = pickle.loads((STORED / "classes.pickle").read_bytes())
+    instance = tsp.read(ROOT / "examples" / "capitals.tsp")
+    assert loaded["sampler"].sample_qubo({(0, 0): -1}).first.energy == -1
+    np.testing.assert_equal(vars(loaded["instance"]), vars(instance))
+    assert loaded["tour"].length == tsp.solve(loaded["instance"], seed=1).length
+    assert loaded["tour"].info["settings"]["seed"] == 1
+    for kind in ("csv", "json"):
+        getattr(loaded["comparison"], f"to_{kind}")(tmp_path / kind)
+        assert (tmp_path / kind).read_text() == (STORED / f"comparison.{kind}").read_text()
+
+
+def test_saved_results_open(tsplib95):
+    saved = stored("comparison.json")
+    assert Comparison(saved["runs"], saved["best_known"]).summary() == saved["summary"]
+    assert dimod.SampleSet.from_serializable(stored("sampleset.json")).first.energy == -5
+    tour = pickle.loads((STORED / "classes.pickle").read_bytes())["tour"]
+    assert tsplib95.load(STORED / "capitals.tour").tours == [tour.cities]
+    assert (
+        tsplib.format_tour("capitals", tour.cities, tour.length)
+        == (STORED / "capitals.tour").read_text()
+    )
