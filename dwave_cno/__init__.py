@@ -2,7 +2,8 @@
 
 from . import tsp
 from ._comparison import Comparison, compare
-from ._files.formats import read_bqm
+from ._files.reading import read_bqm, read_model
+from ._precompile import precompile
 from ._sampler import CNOSampler
 from ._sampler.batches import color_batches
 from ._sampler.trace import trace_network
@@ -12,7 +13,9 @@ __all__ = [
     "Comparison",
     "color_batches",
     "compare",
+    "precompile",
     "read_bqm",
+    "read_model",
     "trace_network",
     "tsp",
 ]

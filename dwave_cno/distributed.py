@@ -10,10 +10,12 @@ from typing import Any
 import dimod
 import numpy as np
 
+from ._core.checks import integer
 from ._core.model import Model
-from ._core.settings import Settings, integer
+from ._core.settings import Settings
 from ._sampler.bqm import CNOSampler
-from ._sampler.labels import check_bqm, in_vartype, read_initial_states
+from ._sampler.labels import check_bqm, in_vartype, read_initial_states, read_states
+from ._sampler.results import Columns
 
 try:
     from distributed import Client, Future, KilledWorker, get_worker, wait
@@ -96,8 +98,9 @@ class DistributedCNOSampler(dimod.Sampler):
                 raise RuntimeError("no worker finished the first round")
             elite = _best(bqm, found + results, parameters["num_reads"])
             found = [elite]
-            rows = in_vartype(elite[np.arange(reads) % len(elite)], bqm.vartype)
-            best = dimod.SampleSet.from_samples_bqm((rows, bqm.variables), bqm, sort_labels=False)
+            rows = in_vartype(elite, bqm.vartype)
+            energies = bqm.energies((rows, bqm.variables))
+            best = Columns(bqm.variables).sample_set(rows, energies, bqm.vartype, reads, {})
             seconds, energy = time.perf_counter() - began, float(best.record.energy[0])
             info["history"].append([done + 1, seconds, energy])
             if on_round:
@@ -152,7 +155,7 @@ def _search(bqm: dimod.BinaryQuadraticModel, parcel: _Parcel) -> np.ndarray:
     sampleset = CNOSampler().sample(
         bqm, initial_states=starts, **parameters | {"num_threads": threads}
     )
-    return (sampleset.record.sample > 0).astype(np.uint8)
+    return read_states("the result", bqm, sampleset)
 
 
 def _wait(client: Client, futures: list[Future]) -> None:

@@ -4,6 +4,7 @@ Each function draws on the axes or figure that it is given, or on a new one, and
 """
 
 import math
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -28,7 +29,8 @@ __all__ = ["batches", "comparison", "convergence", "network", "study", "tour"]
 
 def tour(tour: Tour, graph: Any, ax: Axes | None = None) -> Axes:
     """Draw a tour. Cities without coordinates are placed to fit their distances."""
-    ax, instance = _axes(ax), as_instance(graph)
+    with warnings.catch_warnings(action="ignore"):  # the tour already knows its length
+        ax, instance = _axes(ax), as_instance(graph)
     points = _positions(instance)
     index = {city: i for i, city in enumerate(instance.cities)}
     if set(tour.cities) != set(index):

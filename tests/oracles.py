@@ -60,7 +60,8 @@ def assert_equilibria(sampleset, bqm):
     weights, thresholds = weights_and_thresholds(bqm)
     rows = binary_rows(sampleset, bqm)
     inputs = rows @ weights - thresholds
-    if (weights % 1 == 0).all() and (thresholds % 1 == 0).all():
+    paper = sampleset.info.get("settings", {}).get("method") == "paper"  # it switches ties off
+    if paper and (weights % 1 == 0).all() and (thresholds % 1 == 0).all():
         np.testing.assert_array_equal(rows, inputs > 0)
     rounding = 1e-14 * (np.abs(weights).sum(axis=0) + np.abs(thresholds))
     assert (np.where(rows, inputs, -inputs) >= -rounding).all()

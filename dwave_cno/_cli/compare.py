@@ -8,9 +8,9 @@ import click
 
 from .._comparison import budgets, compare
 from .._comparison.runner import unused_name
-from .._files.formats import read_bqm
-from .._files.text import plain_name
-from .options import INPUT, OUTPUT, format_option, maximize_option
+from .._files.reading import read_model
+from .._files.source import plain_name
+from .options import INPUT, OUTPUT, format_option, maximize_option, vartype_option
 from .output import check_outputs, save_figure
 
 
@@ -18,6 +18,7 @@ from .output import check_outputs, save_figure
 @click.argument("files", nargs=-1, required=True, type=INPUT)
 @format_option
 @maximize_option
+@vartype_option
 @click.option(
     "--sampler",
     "samplers",
@@ -48,6 +49,7 @@ def compare_files(
     files: tuple[Path, ...],
     format: str | None,
     maximize: bool,
+    vartype: str | None,
     samplers: tuple[str, ...],
     threads: int,
     best_known: tuple[tuple[str, float], ...],
@@ -62,7 +64,7 @@ def compare_files(
     problems: dict[str, Any] = {}
     for file in files:
         name = unused_name(plain_name(file).stem, problems)
-        problems[name] = read_bqm(file, format, maximize=maximize)
+        problems[name] = read_model(file, format, maximize=maximize, vartype=vartype)
     result = compare(
         problems,
         samplers or None,

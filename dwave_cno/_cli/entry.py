@@ -1,8 +1,14 @@
 """The `dwave-cno` command."""
 
+import re
+import time
+import warnings
+from typing import Any
+
 import click
 
 from .._core.jit import compilations
+from .._precompile import precompile
 from .compare import compare_files
 from .output import one_line
 from .solve import INTERRUPTED, solve_file
@@ -16,6 +22,24 @@ def cli() -> None:
     """Solve QUBOs and travelling salesman problems, and compare samplers."""
 
 
+@cli.command("precompile")
+def precompile_kernels() -> int:
+    """Compile every kernel now, so that no later call has to."""
+    compilations.on_compile = None
+    began = time.perf_counter()
+    precompile()
+    click.echo(f"All kernels are ready, after {time.perf_counter() - began:.0f} s.")
+    return 0
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"dwave-cno: warning: {_for_the_shell(str(message))}", err=True)
+
+
+def _for_the_shell(message: str) -> str:
+    return one_line(re.sub(r"(?<=[a-z,] )(format|vartype)=", r"--\1 ", message))[:1000]
+
+
 def _announce_compilation() -> None:
     compilations.on_compile = None
     click.echo("Compiling for this machine, which takes a few seconds once...", err=True)
@@ -25,7 +49,9 @@ def main(arguments: list[str] | None = None) -> int:
     """Run the command, and turn a user's mistake into one line."""
     compilations.on_compile = _announce_compilation
     try:
-        return int(cli.main(arguments, "dwave-cno", standalone_mode=False))
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return int(cli.main(arguments, "dwave-cno", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as error:
         message, code = None, error.exit_code
         click.echo(error.format_message(), err=True)
@@ -33,10 +59,10 @@ def main(arguments: list[str] | None = None) -> int:
         message, code = "interrupted", INTERRUPTED
     except click.ClickException as error:
         message, code = error.format_message(), error.exit_code
-    except (ValueError, OSError, ImportError, MemoryError) as error:
-        message, code = str(error).replace("format=", "--format ") or "out of memory", 1
+    except (ValueError, OSError, ImportError, MemoryError, RuntimeError) as error:
+        message, code = str(error) or "out of memory", 1
     finally:
         compilations.on_compile = None
     if message:
-        click.echo(f"dwave-cno: error: {one_line(message)}", err=True)
+        click.echo(f"dwave-cno: error: {_for_the_shell(message)}", err=True)
     return code

@@ -12,3 +12,10 @@ format_option = click.option(
     "--format", type=click.Choice(FORMATS), help="By default, told from the file."
 )
 maximize_option = click.option("--maximize", is_flag=True, help="Maximise a QUBO file's objective.")
+
+
+vartype_option = click.option(
+    "--vartype",
+    type=click.Choice(["SPIN", "BINARY"], case_sensitive=False),
+    help="For a matrix or a list that does not say.",
+)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from .._files.text import replacing
+from .._files.writing import replacing
 
 
 def one_line(text: str) -> str:

@@ -13,12 +13,13 @@ from typing import Any
 import click
 
 from .. import tsp
-from .._files import tsplib
-from .._files.formats import identify, read_problem
-from .._files.problem import Problem
-from .._files.text import write_text
+from .._files.formats import read_file
+from .._files.problem import Problem, Sample
+from .._files.tsplib import format_tour
+from .._files.writing import write_text
+from .._models.cities import Instance
 from .._sampler.bqm import CNOSampler
-from .options import INPUT, OUTPUT, format_option, maximize_option
+from .options import INPUT, OUTPUT, format_option, maximize_option, vartype_option
 from .output import check_outputs, one_line, plotting, save_figure
 
 INTERRUPTED = 130  # the shell's code for Ctrl-C
@@ -28,6 +29,7 @@ INTERRUPTED = 130  # the shell's code for Ctrl-C
 @click.argument("file", type=INPUT)
 @format_option
 @maximize_option
+@vartype_option
 @click.option("--method", type=click.Choice(["annealed", "paper"]), default="annealed")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Search for this long.")
 @click.option("--seed", type=int, help="Repeats a run that has no time limit.")
@@ -39,6 +41,7 @@ def solve_file(
     file: Path,
     format: str | None,
     maximize: bool,
+    vartype: str | None,
     threads: int | None,
     output: Path | None,
     plot: Path | None,
@@ -47,12 +50,9 @@ def solve_file(
 ) -> int:
     """Solve the problem in FILE. Ctrl-C ends the search, and keeps the best so far."""
     check_outputs([file], plot, output)
-    format, content = identify(file, format)
+    found = read_file(file, format, maximize, vartype)
     parameters |= {"num_threads": threads, "progress": sys.stderr.isatty()}
-    if format == "tsplib" and not maximize:
-        solving = _solving_tour(tsplib.parse(content))
-    else:
-        solving = _solving_bqm(read_problem(format, content, maximize))
+    solving = _solving_tour(found) if isinstance(found, Instance) else _solving_model(found)
     with _catching_ctrl_c() as pressed:
         began = time.perf_counter()
         result, info, saved, draw = solving(interrupt_function=pressed.is_set, **parameters)
@@ -73,9 +73,10 @@ def solve_file(
 _Solved = tuple[dict[str, Any], dict[str, Any], Callable[[], str], Callable[[], Any]]
 
 
-def _solving_tour(instance: tsp.Instance) -> Callable[..., _Solved]:
+def _solving_tour(instance: Instance) -> Callable[..., _Solved]:
     def run(**parameters: Any) -> _Solved:
         tour = tsp.solve(instance, **parameters)
+        places = {city: place for place, city in enumerate(instance.cities, 1)}
         return (
             {
                 "name": instance.name,
@@ -84,20 +85,20 @@ def _solving_tour(instance: tsp.Instance) -> Callable[..., _Solved]:
                 "tour": tour.cities,
             },
             tour.info,
-            lambda: tsplib.format_tour(instance.name, tour.cities, tour.length),
+            lambda: format_tour(instance.name, [places[city] for city in tour.cities], tour.length),
             lambda: plotting().tour(tour, instance),
         )
 
     return run
 
 
-def _solving_bqm(problem: Problem) -> Callable[..., _Solved]:
+def _solving_model(problem: Problem) -> Callable[..., _Solved]:
     def run(**parameters: Any) -> _Solved:
-        sampleset = CNOSampler().sample(problem.bqm, **parameters)
+        sampleset = CNOSampler().sample(problem.model, **parameters)
         sample = dict(zip(sampleset.variables, sampleset.record.sample[0].tolist(), strict=True))
         energy = float(sampleset.record.energy[0])
         result = {problem.quantity: _plain(problem.sign * energy), "energy": _plain(energy)}
-        result |= problem.explain(sample) or {"sample": {str(v): x for v, x in sample.items()}}
+        result |= problem.explain(sample) or {"sample": _by_name(sample)}
         return (
             result,
             sampleset.info,
@@ -108,6 +109,12 @@ def _solving_bqm(problem: Problem) -> Callable[..., _Solved]:
     return run
 
 
+def _by_name(sample: Sample) -> dict[str, Any]:
+    """JSON's keys are text. Where two labels would read alike, all are spelled as in Python."""
+    named = {str(label): value for label, value in sample.items()}
+    return named if len(named) == len(sample) else {repr(v): value for v, value in sample.items()}
+
+
 def _plain(number: float) -> float:
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
@@ -116,7 +123,10 @@ def _readable(result: dict[str, Any]) -> str:
     lines = []
     for key, value in result.items():
         if key != "sample" and not (key == "energy" and "tour" in result):
-            text = " ".join(map(str, value)) if isinstance(value, list) else str(value)
+            items = value if isinstance(value, list) else [value]
+            text = (", " if any(isinstance(item, str) for item in items) else " ").join(
+                map(str, items)
+            )
             lines.append(f"{key.replace('_', ' ')}: {one_line(text)}")
     return "\n".join(lines)
 

@@ -99,7 +99,13 @@ def _openjij(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
 
 
 def _steepest(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
-    return _by_count(lambda count, seed: sampler.sample(bqm, num_reads=count, seed=seed), seconds)
+    def sample(count: int, seed: int, sparse: bool) -> dimod.SampleSet:
+        return sampler.sample(bqm, num_reads=count, seed=seed, large_sparse_opt=sparse)
+
+    # Its plain search is quadratic in the variables, so a large sparse model cannot even try it.
+    sparse = bqm.num_variables > 5000 and bqm.num_interactions < 50 * bqm.num_variables
+    sparse = sparse or _seconds(sample, 8, 0, True) < _seconds(sample, 8, 0, False)
+    return _by_count(partial(sample, sparse=sparse), seconds)
 
 
 def _tabu(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:

@@ -8,7 +8,8 @@ import statistics
 from dataclasses import dataclass
 from typing import Any
 
-from .._files.text import PathLike, write_text
+from .._files.source import PathLike
+from .._files.writing import write_text
 
 # Each column of the printed table, with its heading and number format.
 _COLUMNS = {

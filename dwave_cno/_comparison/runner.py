@@ -8,9 +8,9 @@ from typing import Any
 
 import dimod
 
-from .._core.settings import finite, flag, integer, positive
-from .._files.formats import read_bqm
-from .._files.text import plain_name
+from .._core.checks import finite, flag, integer, positive
+from .._files.reading import read_bqm
+from .._files.source import plain_name
 from .._sampler.labels import check_bqm, in_vartype, read_states
 from . import budgets
 from .results import Comparison
@@ -112,10 +112,12 @@ def _model(problem: Any) -> dimod.BinaryQuadraticModel:
 
 
 def _named(items: Any, by_path: bool = True) -> dict[str, Any]:
-    if isinstance(items, Mapping):
-        return {str(name): item for name, item in items.items()}
-    single = isinstance(items, str | dimod.BinaryQuadraticModel) or not isinstance(items, Iterable)
     named: dict[str, Any] = {}
+    if isinstance(items, Mapping):
+        for key, item in items.items():
+            named[unused_name(str(key), named)] = item
+        return named
+    single = isinstance(items, str | dimod.BinaryQuadraticModel) or not isinstance(items, Iterable)
     for item in [items] if single else items:
         if isinstance(item, str | os.PathLike):
             name = plain_name(item).stem if by_path else str(item)

@@ -37,6 +37,16 @@ class Clock:
                 self.halt_reason = "time_limit"
         return self.halt_reason is not None
 
+    def release(self, share: float) -> None:
+        """Let the networks run again, on this share of the reserve."""
+        self.reserve *= 1 - share
+        if self.halt_reason == "time_limit":
+            self.halt_reason = None
+
+    def overdue(self) -> bool:
+        """Whether even the finishing should be cut short."""
+        return self.remaining() + 0.75 * self.reserve < -0.01
+
     def hurried(self) -> bool:
         """Whether optional preparation should end."""
         return self.halted() or self.remaining() < 3 * self.elapsed()

@@ -6,10 +6,10 @@ from .jit import kernel
 from .model import Model
 
 
-def descend(model: Model, order: np.ndarray, state: np.ndarray) -> None:
-    """Move a state to an equilibrium, in place."""
+def descend(model: Model, order: np.ndarray, state: np.ndarray, keep_ties: bool) -> None:
+    """Move a state to an equilibrium, in place. The paper switches a tied neuron off."""
     stale = np.ones(model.size, np.bool_)
-    network = *model.rows, model.linear, order, state, stale
+    network = *model.rows, model.linear, order, state, stale, keep_ties
     if _sweep(*network) and _sweep(*network):  # far from rest, as after a halt
         _roughly_descend(*model.rows, state, model.fields(state))
         stale[:] = True
@@ -27,7 +27,9 @@ def rough_equilibrium(model: Model) -> np.ndarray:
 
 def activate(model: Model, batch: np.ndarray, state: np.ndarray) -> bool:
     """Update one batch of neurons in place, and return whether any switched."""
-    return bool(_sweep(*model.rows, model.linear, batch, state, np.ones(model.size, np.bool_)))
+    return bool(
+        _sweep(*model.rows, model.linear, batch, state, np.ones(model.size, np.bool_), False)
+    )
 
 
 @kernel
@@ -59,6 +61,7 @@ def _sweep(
     order: np.ndarray,
     state: np.ndarray,
     stale: np.ndarray,
+    keep_ties: bool,
 ) -> bool:
     moved = False
     for i in order:
@@ -75,7 +78,8 @@ def _sweep(
             field, size = total, size + abs(term)
         field += dropped
         # Biases such as 0.1 + 0.2 - 0.3 make a tie, though their doubles do not cancel.
-        active = field < (0.0 if state[i] else -size * 2.0**-52)
+        tie = size * 2.0**-52
+        active = field < -tie or (state[i] == 1 and (field <= tie if keep_ties else field < 0))
         if active != state[i]:
             state[i], moved = active, True
             for k in range(indptr[i], indptr[i + 1]):

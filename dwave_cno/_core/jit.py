@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event, registry
+from numba.core import caching, event, registry
 
 # Kernels are serial and release the GIL: numba's own threading layers are not safe under
 # Python threads or fork. They never allocate, so reference counting is switched off.
@@ -32,11 +32,35 @@ def _digest(module: str) -> int:
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first call, and cache on disk where a folder is writable."""
-    function.__qualname__ += f"_{_digest(function.__module__):08x}"  # part of the cache file's name
-    try:
-        return numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    except RuntimeError:  # numba found no writable cache folder
-        return numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    function.__qualname__ += f"_{_digest(function.__module__):08x}"  # names the cache file
+    compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if not numba.config.DISABLE_JIT:
+        with suppress(RuntimeError):  # numba found no writable folder
+            compiled._cache = _ForgivingCache(function)
+    return compiled
+
+
+class _ForgivingCache(caching.FunctionCache):
+    """A damaged cache or a full disk costs only a compilation."""
+
+    def load_overload(self, *args: Any) -> Any:
+        try:
+            return super().load_overload(*args)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *args: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*args)
+
+
+def require_compiler() -> None:
+    if numba.config.DISABLE_JIT:
+        raise RuntimeError(
+            "NUMBA_DISABLE_JIT is set, but dwave-cno's kernels only run compiled; unset it"
+        )
 
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import dimod
 import numpy as np
 
-from .jit import kernel
+from .jit import kernel, require_compiler
 
 
 @dataclass(frozen=True)
@@ -54,13 +54,15 @@ class Model:
         offset: float = 0.0,
     ) -> "Model":
         """Build from couplings that are each listed once, in any order."""
+        require_compiler()
         if 2 * len(weights) >= 2**32:
             raise ValueError(f"{len(weights):,} couplings are too many; the limit is 2³¹")
+        linear = np.ascontiguousarray(linear, np.float64)
         rows, columns = rows.astype(np.uint32), columns.astype(np.uint32)
         indptr = np.zeros(len(linear) + 1, np.uint32)
         indices, values = np.empty(2 * len(weights), np.uint32), np.empty(2 * len(weights))
         cursor = np.empty(len(linear), np.uint32)
-        weights = np.ascontiguousarray(weights, np.float64)
+        weights = np.require(weights, np.float64, ["C", "W"])
         if not _compress(rows, columns, weights, indptr, indices, values, cursor):
             owners = np.repeat(np.arange(len(linear), dtype=np.int64), np.diff(indptr))
             order = np.argsort(owners * len(linear) + indices, kind="stable")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .jit import helper
+from .settings import Settings
 
 TABLE_BITS = 11
 RUNGS = 48
@@ -51,7 +52,6 @@ def rung(start: float, stop: float, sweep: int, sweeps: int) -> int:
 
 def ladder(
     costs: np.ndarray,
-    beta_range: tuple[float, float] | None,
     hot: float = _HOT_ACCEPTANCE,
     ignored: float = _IGNORED_SHARE,
 ) -> np.ndarray:
@@ -60,8 +60,6 @@ def ladder(
     Each move counts as a two-level system, and time is spent where their heat capacity lies.
     That follows the model's scale, and skips any gap between penalties and objective.
     """
-    if beta_range:
-        return 1 / np.geomspace(*beta_range, RUNGS)
     costs = np.sort(costs[costs > 1e-14 * costs.max(initial=0.0)])
     if not len(costs):
         return np.zeros(RUNGS)
@@ -81,6 +79,30 @@ def ladder(
     steps = RUNGS - len(_QUENCH)
     cooling = np.exp(np.interp((np.arange(steps) + 0.5) / steps * density.sum(), time, grid))
     return np.append(cooling, cooling[-1] * _QUENCH)
+
+
+def as_asked(temperatures: np.ndarray, settings: Settings) -> np.ndarray:
+    """Return the ladder that the caller's keywords describe, which by default is this one."""
+    shape, ends = settings.beta_schedule_type, settings.beta_range
+    if settings.beta_schedule:
+        steps = (np.arange(RUNGS) + 0.5) * len(settings.beta_schedule) / RUNGS
+        betas = np.array(settings.beta_schedule)[steps.astype(int)]
+    elif shape == "linear" and (ends or temperatures.all()):
+        first, last = ends or 1 / temperatures[[0, -1]]
+        betas = np.linspace(first, last, RUNGS)
+    elif ends:
+        betas = np.geomspace(*ends, RUNGS)
+    else:
+        return temperatures
+    return 1 / np.maximum(betas, 1e-250)
+
+
+def thresholds(settings: Settings) -> np.ndarray:
+    """Return the table of draws for a single neuron's switch, by Metropolis's or Gibbs's rule."""
+    if settings.proposal_acceptance_criteria == "Metropolis":
+        return EXPONENTIALS
+    quantiles = (np.argsort(np.argsort(EXPONENTIALS)) + 0.5) / len(EXPONENTIALS)
+    return np.log(quantiles / (1 - quantiles))
 
 
 def draw_streams(rng: np.random.Generator, count: int) -> np.ndarray:

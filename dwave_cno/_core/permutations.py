@@ -14,3 +14,13 @@ def nearest_permutation(active: np.ndarray) -> np.ndarray:
 
 def random_permutations(rng: np.random.Generator, count: int, size: int) -> np.ndarray:
     return rng.permuted(np.tile(np.arange(size, dtype=np.int32), (count, 1)), axis=1)
+
+
+def disturbed(rng: np.random.Generator, permutations: np.ndarray) -> np.ndarray:
+    """Return the permutations, each with two entries exchanged."""
+    count, size = permutations.shape
+    rows, first = np.arange(count), rng.integers(size, size=count)
+    second = (first + rng.integers(1, size, size=count)) % size
+    result = permutations.copy()
+    result[rows, first], result[rows, second] = result[rows, second], result[rows, first]
+    return result

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .clock import Clock
+from .jit import require_compiler
 from .settings import Settings
 from .workers import Workers
 
@@ -11,6 +12,7 @@ class Runtime:
     """Use it as a context manager, which stops the threads."""
 
     def __init__(self, settings: Settings) -> None:
+        require_compiler()
         self.settings = settings
         self.clock = Clock(settings.time_limit, settings.interrupt_function)
         self.workers = Workers(settings.num_threads, self.clock)

@@ -1,18 +1,18 @@
 """The sampler's keywords, checked."""
 
-import math
-import numbers
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
-import numpy as np
+from .checks import finite, flag, integer, one_of, positive
+from .machine import usable_cores
 
 # What the paper uses for burma14, and the weights with which the default method mixes states.
 _PAPER_PATIENCE = 20
 _PAPER_ITERATIONS = 1500
 _COEFFICIENTS = {"paper": (1.0, 0.1, 0.1), "annealed": (0.0, 1.0, 2.0)}
+SCHEDULES = ("linear", "geometric", "custom")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,9 @@ class Settings:
     randomize_order: bool
     num_sweeps: int | None
     beta_range: tuple[float, float] | None
+    beta_schedule_type: str
+    beta_schedule: tuple[float, ...] | None
+    proposal_acceptance_criteria: str
     num_threads: int
     progress: bool
 
@@ -47,6 +50,12 @@ class Settings:
         time_limit = read("time_limit", positive)
         published = method == "paper" and time_limit is None
         inertia, cognitive, social = _COEFFICIENTS[method]
+        betas, ends = read("beta_schedule", _betas), read("beta_range", _beta_range)
+        shape = read("beta_schedule_type", one_of, SCHEDULES) or _usual_shape(betas, ends)
+        sweeps = read("num_sweeps", integer, 0)
+        per_beta = read("num_sweeps_per_beta", integer, 1, default=1)
+        _check_schedule(shape, betas, ends, sweeps, per_beta)
+        rule = given.get("proposal_acceptance_criteria") or "Metropolis"
         return cls(
             method=method,
             num_reads=read("num_reads", integer, 1, default=1),
@@ -64,61 +73,29 @@ class Settings:
             social=read("social", finite, 0, default=social),
             pull_from=read("pull_from", one_of, ("position", "equilibrium"), default="position"),
             randomize_order=read("randomize_order", flag, default=False),
-            num_sweeps=read("num_sweeps", integer, 0),
-            beta_range=read("beta_range", _beta_range),
+            num_sweeps=len(betas) * per_beta if betas else sweeps,
+            beta_range=(betas[0], betas[-1]) if betas else ends,
+            beta_schedule_type=shape,
+            beta_schedule=betas,
+            proposal_acceptance_criteria=one_of(
+                "proposal_acceptance_criteria", str(rule).capitalize(), ("Metropolis", "Gibbs")
+            ),
             num_threads=read("num_threads", integer, 1, default=usable_cores()),
             progress=read("progress", flag, default=False),
         )
 
     def population(self, default: int, num_initial_states: int = 0) -> int:
-        return max(self.population_size or default, self.num_reads, num_initial_states)
+        """Under a time limit, more networks would only get less time each."""
+        timed = self.time_limit is not None and self.method != "paper"
+        reads = 1 if timed else self.num_reads
+        return max(self.population_size or default, reads, num_initial_states)
 
     def to_json(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         del values["interrupt_function"], values["progress"]
-        return values | {"beta_range": self.beta_range and list(self.beta_range)}
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def integer(name: str, value: Any, lowest: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
-    if int(value) < lowest:
-        raise ValueError(f"{name} must be at least {lowest}, not {value}")
-    return int(value)
-
-
-def finite(name: str, value: Any, lowest: float = -math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
-    if not math.isfinite(value):
-        raise ValueError(f"{name} must be finite, not {value}")
-    if value < lowest:
-        raise ValueError(f"{name} must be at least {lowest}, not {value}")
-    return float(value)
-
-
-def positive(name: str, value: Any) -> float:
-    if finite(name, value) <= 0:
-        raise ValueError(f"{name} must be above 0, not {value}")
-    return float(value)
-
-
-def one_of(name: str, value: Any, options: tuple[str, ...]) -> str:
-    if not isinstance(value, str) or value not in options:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
-    return value
-
-
-def flag(name: str, value: Any) -> bool:
-    if not isinstance(value, int | np.bool_) or value not in (0, 1):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
+        return {
+            k: list(value) if isinstance(value, tuple) else value for k, value in values.items()
+        }
 
 
 def _function(name: str, value: Any) -> Any:
@@ -132,4 +109,35 @@ def _beta_range(name: str, value: Any) -> tuple[float, float]:
         first, last = value
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be a pair of numbers, not {value!r}") from None
-    return positive(name, first), positive(name, last)
+    return finite(name, first, 0), finite(name, last, 0)
+
+
+def _betas(name: str, value: Any) -> tuple[float, ...]:
+    if not isinstance(value, Iterable) or not (betas := tuple(finite(name, b, 0) for b in value)):
+        raise ValueError(f"{name} must be a list of at least one number")
+    return betas
+
+
+def _usual_shape(betas: tuple[float, ...] | None, ends: tuple[float, float] | None) -> str:
+    return "custom" if betas else "linear" if ends and 0 in ends else "geometric"
+
+
+def _check_schedule(
+    shape: str,
+    betas: tuple[float, ...] | None,
+    ends: tuple[float, float] | None,
+    sweeps: int | None,
+    per_beta: int,
+) -> None:
+    if (shape == "custom") != bool(betas):
+        raise ValueError("beta_schedule goes with beta_schedule_type='custom', and with no other")
+    if shape == "geometric" and ends and 0 in ends:
+        raise ValueError("a geometric beta_range cannot hold 0; use beta_schedule_type='linear'")
+    if betas and ends not in (None, (betas[0], betas[-1])):
+        raise ValueError("beta_range must be left out, or be the ends of beta_schedule")
+    if betas and sweeps not in (None, len(betas) * per_beta):
+        raise ValueError(
+            "num_sweeps must be left out, or be len(beta_schedule) * num_sweeps_per_beta"
+        )
+    if sweeps and sweeps % per_beta:
+        raise ValueError(f"num_sweeps must be a multiple of num_sweeps_per_beta, not {sweeps}")

@@ -6,24 +6,23 @@ import dimod
 import numpy as np
 from dimod.serialization.fileview import read_header
 
-from .text import MOST_COUPLINGS, MOST_VARIABLES, PathLike
+from .problem import Problem
+from .source import Source
+from .text import MOST_COUPLINGS, MOST_VARIABLES
 
-MAGIC = b"DIMODBQM"
 
-
-def parse_bqm_file(path: PathLike, file: io.BytesIO) -> dimod.BinaryQuadraticModel:
-    try:
+def read_bqm_file(source: Source) -> Problem:
+    file = io.BytesIO(source.data)
+    with source.blamed(".bqm"):
         _check(file)
         file.seek(0)
-        return dimod.BinaryQuadraticModel.from_file(file)
-    except (ValueError, TypeError, LookupError, OverflowError, SyntaxError, EOFError) as error:
-        raise ValueError(f"{path}: not a valid .bqm file ({error})") from None
+        return Problem(dimod.BinaryQuadraticModel.from_file(file))
 
 
 def _check(file: io.BytesIO) -> None:
     if len(file.getbuffer()) < 64:
         raise ValueError("it is too short")
-    header = read_header(file, MAGIC).data
+    header = read_header(file, b"DIMODBQM").data
     size, couplings = header["shape"]
     if not (0 <= size <= MOST_VARIABLES and 0 <= couplings <= MOST_COUPLINGS):
         raise ValueError(f"its shape is above the limit of {MOST_VARIABLES, MOST_COUPLINGS}")

@@ -1,112 +1,133 @@
-"""Reads the field's problem files as BQMs."""
+"""The table of formats, and how a file's format is told."""
 
-import io
+import itertools
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import dimod
 
-from .._core.settings import flag, one_of
+from .._core.checks import flag, one_of
+from .._models.cities import Instance
 from .biqmac import read_biqmac
-from .bqm import MAGIC, parse_bqm_file
-from .clique import read_clique
-from .coo import VARTYPE, read_coo
-from .entries import edge_list, without_comments
+from .bqm import read_bqm_file
+from .bqm_json import read_bqm_json
+from .coo import read_coo
+from .dimacs import read_clique, read_independent_set
+from .entries import body, edge_list
 from .gset import read_gset
+from .matrix_market import read_matrix_market
+from .npy import read_npy
 from .problem import Problem
 from .qaplib import read_qaplib
 from .qubo import read_qubo
-from .text import PathLike, Text, plain_name, read_bytes
+from .source import PathLike, Source
+from .spreadsheet import read_cities, read_matrix, read_sheet
+from .text import is_prose, words
 from .tsplib import read_tsplib
 
 
-def read_bqm(
-    path: PathLike, format: str | None = None, *, maximize: bool = False
-) -> dimod.BinaryQuadraticModel:
-    """Read a problem file, which may be gzipped, as a BQM to minimise.
-
-    Args:
-        path: The file.
-        format: `"qubo"`, `"gset"`, `"biqmac"`, `"qaplib"`, `"clique"`, `"tsplib"`, `"bqm"` or
-            `"coo"`. By default it is told from the extension or the content.
-        maximize: Negate a `qubo`, `biqmac`, `bqm` or `coo` objective, so that the lowest energy
-            is its maximum. Cuts and cliques are always maximised.
-
-    Raises:
-        ValueError: The file is damaged or could be two formats. The message names the line.
-    """
-    return read_problem(*identify(path, format), maximize=flag("maximize", maximize)).bqm
-
-
-def identify(path: PathLike, format: str | None) -> tuple[str, Any]:
-    """Return a file's format, and its content as that format's reader takes it."""
-    if format is not None:
-        one_of("format", format, FORMATS)
-    data = read_bytes(path)
-    format = format or _BY_EXTENSION.get(plain_name(path).suffix.lower())
-    if format == "bqm" or (format is None and data.startswith(MAGIC)):
-        return "bqm", (path, io.BytesIO(data))
-    text = Text(path, data)
-    return format or _recognise(text), text
-
-
-def read_problem(format: str, content: Any, maximize: bool = False) -> Problem:
-    if maximize and format in ("qaplib", "tsplib"):
-        raise ValueError(f"a {format} problem cannot be maximised: its penalties would be rewards")
-    problem = _TABLE[format].read(content)
-    if maximize and problem.sign == 1:
-        problem.bqm.scale(-1)
-        return replace(problem, sign=-1)
-    return problem
-
-
-def _recognise(text: Text) -> str:
-    for _, content in text.lines:
-        words = content.lower().replace(":", " ").split() or [""]
-        if words[0] == "p" and words[1:2] == ["qubo"]:
-            return "qubo"
-        if words[0] in ("name", "type", "comment", "dimension", "edge_weight_type"):
-            return "tsplib"
-        if VARTYPE.match(content):
-            return "coo"
-        if words[0] != "c" and not content.startswith("#"):
-            break
-    line, first = without_comments(text, "c#")[0]
-    options = {1: "'qaplib'", 2: "'gset' or 'biqmac'", 3: "'coo'"}.get(len(first.split()))
-    if first.lower().startswith("p"):
-        cause = "a DIMACS graph could pose several problems; for its largest clique"
-        raise text.error(line, f"{cause} pass format='clique'")
-    if options is None or first[0].isalpha():
-        raise text.error(line, f"the format is not recognised; pass format= one of {FORMATS}")
-    if len(first.split()) == 2:
-        # Biq Mac's layout is Gset's, but it has diagonal entries and lists i <= j.
-        _, _, rows, columns, _ = edge_list(text)
-        if len(rows) and not (rows == columns).any() and _is_named_like_gset(text):
-            return "gset"
-        if (rows > columns).any() and not (rows == columns).any():
-            return "gset"
-    raise text.error(line, f"the format is ambiguous; pass format={options}")
-
-
-def _is_named_like_gset(text: Text) -> bool:
-    return plain_name(text.path).suffix.lower() in (".txt", "")
-
-
 class Format(NamedTuple):
-    read: Callable[[Any], Problem]
+    read: Callable[[Source], Problem | Instance]
     extensions: str
+    signature: bytes | str = b""  # a binary file's first bytes, or a pattern for a line of text
 
 
 _TABLE = {
-    "qubo": Format(read_qubo, ".qubo"),
-    "gset": Format(read_gset, ".gset"),
+    "qubo": Format(read_qubo, ".qubo", r"p[\s,;]+qubo\b"),
+    "gset": Format(read_gset, ".gset .mc .rud"),
     "biqmac": Format(read_biqmac, ".sparse"),
+    "qs": Format(read_biqmac, ".qs", r"#\s*ObjectiveOffset\b"),
     "qaplib": Format(read_qaplib, ".dat"),
     "clique": Format(read_clique, ".clq"),
-    "tsplib": Format(read_tsplib, ".tsp .atsp"),
-    "bqm": Format(lambda content: Problem(parse_bqm_file(*content)), ".bqm"),
-    "coo": Format(read_coo, ".coo"),
+    "independent-set": Format(read_independent_set, ".gph .mis"),
+    "tsplib": Format(read_tsplib, ".tsp .atsp", r"(dimension|edge_weight_type)\b[\s:]+\w"),
+    "bqm": Format(read_bqm_file, ".bqm", b"DIMODBQM"),
+    "coo": Format(read_coo, ".coo", r"#.*vartype\s*[:=]"),
+    "json": Format(read_bqm_json, ".json", r"\{"),
+    "npy": Format(read_npy, ".npy", b"\x93NUMPY"),
+    "mtx": Format(read_matrix_market, ".mtx .mm", r"%%MatrixMarket"),
+    "csv": Format(read_sheet, ".csv .tsv"),
+    "matrix": Format(read_matrix, ""),
+    "cities": Format(read_cities, ""),
 }
-_BY_EXTENSION = {ending: name for name, row in _TABLE.items() for ending in row.extensions.split()}
 FORMATS = tuple(_TABLE)
+_BY_EXTENSION = {ending: name for name, row in _TABLE.items() for ending in row.extensions.split()}
+
+
+def read_file(
+    path: PathLike, format: str | None, maximize: bool, vartype: Any
+) -> Problem | Instance:
+    """Return what a file holds. A tour stays a table of distances."""
+    if format is not None:
+        one_of("format", format, FORMATS)
+    if vartype is not None:
+        name = str(getattr(vartype, "name", vartype)).upper()
+        vartype = one_of("vartype", name, ("SPIN", "BINARY"))
+    source = Source(path, vartype)
+    if format == "biqmac" and source.extension == ".mc":
+        format = "gset"  # Biq Mac's max-cut files are graphs, not matrices
+    format = (
+        format or _BY_EXTENSION.get(source.extension) or signed_format(source) or _by_layout(source)
+    )
+    found = _TABLE[format].read(source)
+    if flag("maximize", maximize) and (
+        isinstance(found, Instance) or (found.has_sense and found.sign == 1)
+    ):
+        raise ValueError(f"a {format} problem cannot be maximised: the file says what to minimise")
+    if isinstance(found, Instance):
+        return found
+    if vartype and getattr(found.model, "vartype", None) is not dimod.as_vartype(vartype):
+        raise ValueError(
+            f"{path}: this {format} file's variables are not {vartype}; leave vartype out"
+        )
+    if maximize and found.sign == 1:
+        found.model.scale(-1)
+        return replace(found, sign=-1)
+    return found
+
+
+def signed_format(source: Source) -> str | None:
+    """Return the format that a file names in its first bytes or lines."""
+    for name, (_, _, signature) in _TABLE.items():
+        if isinstance(signature, bytes) and signature and source.data.startswith(signature):
+            return name
+    for _, content in itertools.islice(source.text.each(), 1000):
+        for name, (_, _, signature) in _TABLE.items():
+            if isinstance(signature, str) and re.match(signature, content[:300], re.IGNORECASE):
+                return name
+    return None
+
+
+def _by_layout(source: Source) -> str:
+    """Only a Gset graph is safe to tell from its layout. Each hint says what it would mean."""
+    text = source.text
+    lines = itertools.islice(text.each("c#"), 100)
+    line, first = next(
+        ((n, s) for n, s in lines if not is_prose(s) or s[:2].lower() == "p "), (1, "")
+    )
+    count = len(words(first, 3))
+    if first[:1].lower() == "p":
+        hint = "for its largest clique, pass format='clique', or else format='independent-set'"
+        raise text.error(line, f"a DIMACS graph could pose several problems; {hint}")
+    if count == 2 and all(len(words(s, 3)) == 3 for _, s in body(lines)):
+        _, _, rows, columns, _ = edge_list(text)
+        if (rows == columns).any():
+            hint = "if this is a symmetric QUBO matrix, given by one triangle, pass format='biqmac'"
+        elif (rows > columns).any() or (len(rows) and source.extension in (".txt", "")):
+            return "gset"
+        else:
+            hint = "if this is a graph to cut, pass format='gset'; if a QUBO, name it .sparse"
+    elif count == 1:
+        hint = "if this is a quadratic assignment problem, pass format='qaplib'"
+    elif count:
+        hint = (
+            "if this is a square QUBO matrix, pass format='matrix'; if distances, format='cities'"
+        )
+        hint += "; if lines of 'i j bias', format='coo'" * (count == 3)
+    else:
+        raise text.error(
+            line, f"the format is not recognised; pass format= one of {', '.join(FORMATS)}"
+        )
+    raise text.error(line, f"the format is ambiguous; {hint}")

@@ -1,18 +1,18 @@
-"""Max-cut graphs as an edge list."""
+"""Max-cut graphs as an edge list, as Gset, rudy and Biq Mac have them."""
 
 import numpy as np
 
 from .entries import edge_list, entries_bqm
 from .problem import Problem
-from .text import Text
+from .source import Source
 
 
 @np.errstate(over="ignore")
-def read_gset(text: Text) -> Problem:
-    lines, size, rows, columns, weights = edge_list(text)
+def read_gset(source: Source) -> Problem:
+    lines, size, rows, columns, weights = edge_list(source.text)
     for row in np.flatnonzero(rows == columns)[:1]:
-        raise text.error(lines[row][0], "a Gset graph has no self-loops; is this format='biqmac'?")
+        cause = "a graph to cut has no self-loops; if this is a QUBO matrix, pass format='biqmac'"
+        raise source.text.error(lines[row][0], cause)
     entries = rows, columns, weights / 2
-    return Problem(
-        entries_bqm(text, range(1, size + 1), entries, "SPIN", -weights.sum() / 2), "cut", -1
-    )
+    bqm = entries_bqm(source.path, range(1, size + 1), entries, "SPIN", -weights.sum() / 2)
+    return Problem(bqm, "cut", -1)

@@ -1,5 +1,6 @@
 """Reads TSPLIB problems, and writes TSPLIB tours."""
 
+import math
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -7,13 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._core import machine
-from .._models.cities import Instance
-from .._models.metrics import METRICS, distance_matrix
-from .._models.tour import tour_bqm
-from .problem import Problem
-from .text import Text, excerpt, plain_name
+from .._core.checks import excerpt
+from .._models.cities import MOST_CITIES, Instance
+from .._models.metrics import METRICS, distance_matrix, warn_of_misfit
+from .._models.tables import completed
+from .source import Source, plain_name
+from .text import Text, is_prose, words
 
-MOST_CITIES = 30_000
 _LARGEST_NUMBER = 1e15  # beyond this, doubles no longer hold every whole distance
 
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z0-9_]*)\s*:?\s*(.*)", re.DOTALL)
@@ -54,7 +55,8 @@ class _Entry:
     data: list[tuple[int, str]] = field(default_factory=list)
 
 
-def parse(text: Text) -> Instance:
+def read_tsplib(source: Source) -> Instance:
+    text = source.text
     entries = _entries(text)
     dimension = _required(text, entries, "DIMENSION")
     size = text.count(dimension.line, dimension.value, "DIMENSION", 1, MOST_CITIES)
@@ -64,13 +66,14 @@ def parse(text: Text) -> Instance:
     if weight_type == "EXPLICIT":
         distances = _explicit(text, entries, size)
         drawn = entries.get("DISPLAY_DATA_SECTION") or entries.get("NODE_COORD_SECTION")
-        axes = 3 if drawn and drawn.data and len(drawn.data[0][1].split()) == 4 else 2
+        axes = 3 if drawn and drawn.data and len(words(drawn.data[0][1], 4)) == 4 else 2
         coordinates = _coordinates(text, drawn, size, axes) if drawn else None
     else:
         if extra := entries.get("EDGE_WEIGHT_SECTION"):
             raise text.error(extra.line, f"explicit weights contradict the type {weight_type}")
         section = _required(text, entries, "NODE_COORD_SECTION")
         coordinates = _coordinates(text, section, size, METRICS[weight_type][0])
+        warn_of_misfit(weight_type, coordinates)
         distances = distance_matrix(weight_type, coordinates)
     np.fill_diagonal(distances, 0.0)
     if weight_type != "EXPLICIT" or (distances == np.floor(distances)).all():
@@ -80,6 +83,7 @@ def parse(text: Text) -> Instance:
 
 
 def format_tour(name: str, cities: list[Hashable], length: float) -> str:
+    name = " ".join(name.split())
     header = [f"NAME : {name}.tour", f"COMMENT : Length {length}", "TYPE : TOUR"]
     body = [f"DIMENSION : {len(cities)}", "TOUR_SECTION", *map(str, cities), "-1", "EOF"]
     return "\n".join(header + body) + "\n"
@@ -88,18 +92,23 @@ def format_tour(name: str, cities: list[Hashable], length: float) -> str:
 def _entries(text: Text) -> dict[str, _Entry]:
     """Split the file into its keywords, each with the lines of data that follow it."""
     entries: dict[str, _Entry] = {}
-    section = None
-    for at, (line, content) in enumerate(text.lines):
+    section, most_lines = None, math.inf
+    lines = text.each("#")
+    for line, content in lines:
         match = _KEYWORD.fullmatch(content)
+        if _is_remark(content) and (section or not entries):
+            continue  # the counts show whether it stood for data
         if not match:
             if section is None:
                 raise text.error(line, f"expected a TSPLIB keyword, found {excerpt(content)}")
             section.data.append((line, content))
+            if len(section.data) > most_lines:
+                raise text.error(line, "the section holds far more than DIMENSION calls for")
             continue
-        keyword, value = match[1].upper(), match[2]
+        keyword, value = match[1].upper(), match[2].strip(",; \t")
         if keyword == "EOF":
-            for later, rest in text.lines[at + 1 :]:
-                if rest.upper() != "EOF":
+            for later, rest in lines:
+                if rest.upper().strip(",;") != "EOF" and not _is_remark(rest):
                     raise text.error(later, f"found {excerpt(rest)} after EOF")
             break
         if keyword in entries and keyword != "COMMENT":
@@ -107,10 +116,18 @@ def _entries(text: Text) -> dict[str, _Entry]:
         if cause := _objection(keyword, value.upper()):
             raise text.error(line, cause)
         entries[keyword] = _Entry(line, value)
+        if keyword == "DIMENSION":
+            most_lines = 100 + text.count(line, value, keyword, 1, MOST_CITIES) ** 2
         section = entries[keyword] if keyword in _SECTIONS else None
         if section and value:
             section.data.append((line, value))
     return entries
+
+
+def _is_remark(content: str) -> bool:
+    first = re.split(r"[\s:,;]", content, maxsplit=1)[0].upper()
+    keyword = first in (*_FIELDS, *_SECTIONS, *_OTHER_PROBLEMS, "EOF") or "_" in first
+    return not keyword and is_prose(content)
 
 
 def _objection(keyword: str, value: str) -> str | None:
@@ -132,7 +149,7 @@ def _objection(keyword: str, value: str) -> str | None:
 
 def _required(text: Text, entries: dict[str, _Entry], keyword: str) -> _Entry:
     if keyword not in entries:
-        raise text.error(text.lines[-1][0], f"the file ends without {keyword}; is it truncated?")
+        raise text.error(text.last_line, f"the file ends without {keyword}; is it truncated?")
     return entries[keyword]
 
 
@@ -162,6 +179,7 @@ def _explicit(text: Text, entries: dict[str, _Entry], size: int) -> np.ndarray:
     if layout.value.upper() == "FULL_MATRIX":
         _check_amount(text, section, len(values), size**2, "weights")
         distances = values.reshape(size, size)
+        distances = distances if declared == "ATSP" else completed(distances)
         for i, j in np.argwhere(distances != distances.T)[: declared == "TSP"]:
             cause = f"TYPE is TSP, but the two weights between {i + 1} and {j + 1} differ; use ATSP"
             raise text.error(section.line, cause)
@@ -179,7 +197,3 @@ def _explicit(text: Text, entries: dict[str, _Entry], size: int) -> np.ndarray:
     if np.abs(distances).max() > _LARGEST_NUMBER:
         raise text.error(section.line, f"a weight is beyond {_LARGEST_NUMBER:g}")
     return distances
-
-
-def read_tsplib(text: Text) -> Problem:
-    return Problem(tour_bqm(parse(text)), "length")

@@ -2,12 +2,15 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 if TYPE_CHECKING:
     import networkx as nx
+
+
+MOST_CITIES = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,3 +61,24 @@ def usable_distances(instance: Instance) -> np.ndarray:
     real = np.where(present, distances, 0.0)
     longest, shortest = real.max(axis=1).sum(), real.min(axis=1).sum()
     return np.where(present, distances, 2 * (longest - shortest) or 1.0)
+
+
+class Ends(NamedTuple):
+    """Where a route must start and end, by the cities' positions, and whether it closes."""
+
+    first: int | None = None
+    last: int | None = None
+    cycle: bool = True
+
+    def free(self, size: int) -> np.ndarray:
+        """Return the cities whose stops are still to be chosen."""
+        return np.array([i for i in range(size) if i not in (self.first, self.last)], int)
+
+    def tolls(self, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return each free city's cost as the first of them, and as the last."""
+        free, goal = self.free(len(distances)), self.first if self.cycle else self.last
+        none = np.zeros(len(free))
+        return (
+            none if self.first is None else distances[self.first, free],
+            none if goal is None else distances[free, goal],
+        )

@@ -1,5 +1,6 @@
 """TSPLIB's distance functions, each rounded as its document says."""
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -50,3 +51,43 @@ def distance_matrix(weight_type: str, coordinates: np.ndarray) -> np.ndarray:
         strip = slice(first, first + 64)
         distances[strip] = metric(points[:, strip, None], points[:, None, :])
     return distances
+
+
+def great_circles(degrees: np.ndarray) -> np.ndarray:
+    """Return kilometres between points in decimal latitude and longitude, on a round Earth."""
+    latitude, longitude = np.radians(degrees).T
+    across = (
+        np.outer(np.cos(latitude), np.cos(latitude))
+        * np.sin((longitude[:, None] - longitude) / 2) ** 2
+    )
+    haversine = np.sin((latitude[:, None] - latitude) / 2) ** 2 + across
+    return 2 * 6371.0088 * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+
+def straight_lines(points: np.ndarray) -> np.ndarray:
+    return np.sqrt(sum((axis[:, None] - axis) ** 2 for axis in points.T))
+
+
+def warn_of_misfit(weight_type: str, coordinates: np.ndarray) -> None:
+    """Warn where TSPLIB's arithmetic is unlikely to be what the file's author meant."""
+    if weight_type == "GEO":
+        hundredths = np.round(100 * np.abs(coordinates), 6) % 100
+        if (hundredths >= 60).mean() > 0.1 or (hundredths % 1 > 0).mean() > 0.5:
+            warnings.warn(
+                "GEO reads coordinates as degrees.minutes, but these look like decimal degrees; "
+                "convert them, or use a CSV with the columns name, latitude and longitude",
+                stacklevel=2,
+            )
+    elif weight_type in METRICS:
+        metric, points = METRICS[weight_type][1], coordinates.T
+        pairs = points[:, :: 1 + len(coordinates) // 100, None], points[:, None, :]
+        exact = metric(1e6 * pairs[0], 1e6 * pairs[1]) / 1e6
+        nearest = np.where(exact > 0, exact, np.inf).argmin(axis=1, keepdims=True)
+        exact, rounded = (np.take_along_axis(d, nearest, 1) for d in (exact, metric(*pairs)))
+        whole = (coordinates % 1 == 0).all()
+        if np.abs(rounded - exact).sum() > (0.25 if whole else 0.07) * exact.sum():
+            warnings.warn(
+                f"{weight_type} rounds distances to whole numbers, which distorts ones this short; "
+                "scale the coordinates up, or use a CSV with the columns name, x and y",
+                stacklevel=2,
+            )

@@ -6,14 +6,15 @@ import dimod
 import numpy as np
 
 from .._core import machine
-from .._core.settings import positive
-from .cities import Instance, usable_distances
+from .._core.checks import positive
+from .cities import Ends, Instance, usable_distances
 
 
 def tour_bqm(
-    instance: Instance, penalty: float | None = None, first: int | None = None, cycle: bool = True
+    instance: Instance, ends: Ends, penalty: float | None = None
 ) -> dimod.BinaryQuadraticModel:
-    free = [i for i in range(len(instance.cities)) if i != first]
+    first, last, cycle = ends
+    free = ends.free(len(instance.cities))
     size = len(free)
     couplings = 2 * size**2 * (size - 1)
     if problem := machine.shortfall(couplings * machine.BYTES_PER_COUPLING):
@@ -28,15 +29,17 @@ def tour_bqm(
     rho = _safe_penalty(distances) if penalty is None else positive("penalty", penalty)
 
     linear = np.full((size, size), -rho)
-    if first is not None and size:
-        linear[0] += distances[first, free]
-        linear[-1] += distances[free, first] * cycle
+    if size:
+        opening, closing = ends.tolls(distances)
+        linear[0] += opening
+        linear[-1] += closing
+    direct = 0.0 if size or last is None or first is None else distances[first, last]
     legs = len(instance.cities) - (not cycle) if len(instance.cities) > 1 else 0
     closed = cycle and first is None
     return dimod.BinaryQuadraticModel.from_numpy_vectors(
         linear.ravel(),
         _couplings(distances[np.ix_(free, free)], rho, closed),
-        size * rho + legs * shift,
+        size * rho + legs * shift + direct,
         dimod.BINARY,
         variable_order=[
             (instance.cities[city], stop + (first is not None))
@@ -58,19 +61,16 @@ def _couplings(
     """List each coupling from its later neuron, in sorted order, which dimod adds fastest."""
     size = len(distances)
     same_city = rho * np.eye(size)
-    other_city = ~np.eye(size, dtype=bool)
     rows, columns, weights = [np.empty(0, np.int32)], [np.empty(0, np.int32)], [np.empty(0)]
     for stop in range(size):
         # Entry [c, s, d] couples city c at this stop to city d at the earlier stop s.
         block = np.repeat(same_city[:, None, :], stop + 1, axis=1)
         block[:, stop] = rho * np.tri(size, k=-1)
-        present = block > 0
         if stop:
             block[:, stop - 1] += distances.T
-            present[:, stop - 1] |= other_city
         if closed and 0 < stop == size - 1:
             block[:, 0] += distances
-            present[:, 0] |= other_city
+        present = block != 0
         cities, earlier = np.nonzero(present.reshape(size, -1))
         rows.append((stop * size + cities).astype(np.int32))
         columns.append(earlier.astype(np.int32))

@@ -69,12 +69,13 @@ class ChoicePopulation(ScalarPopulation):
     def _calibrate(self) -> None:
         stream = draw_streams(self._runtime.rng, 1)[0]
         probes, sweeps = (4, 16) if self._model.size < 5000 else (1, 4)
-        self._ladder, costs = np.zeros(noise.RUNGS), np.zeros((probes, self._model.size))
+        self.ladder, costs = np.zeros(noise.RUNGS), np.zeros((probes, self._model.size))
         for state, record in zip(self._starts, costs, strict=False):
             probe = ((0.0, 1.0, 1) for _ in range(sweeps) if not self._runtime.clock.halted())
             self._anneal(state.copy(), stream, probe, record)
-        beta_range = self._runtime.settings.beta_range
-        self._ladder = noise.ladder(costs, beta_range, _HOT_ACCEPTANCE, _HOT_ACCEPTANCE / 4)
+        self.ladder = noise.as_asked(
+            noise.ladder(costs, _HOT_ACCEPTANCE, _HOT_ACCEPTANCE / 4), self._runtime.settings
+        )
 
     def _anneal(
         self, state: np.ndarray, stream: np.ndarray, slices: Slices, costs: np.ndarray | None = None
@@ -84,7 +85,7 @@ class ChoicePopulation(ScalarPopulation):
         network = state.copy(), self._model.fields(state), self._winners(state)
         sides = np.flatnonzero(self._movable)
         scratch = np.empty(4, np.int64), np.zeros(len(self._registers)), costs, sides
-        fixed, excess = (self._table, layout, self._slack, self._ladder), 0.0
+        fixed, excess = (self._table, layout, self._slack, self.ladder), 0.0
         for stretch in slices:
             excess = _sweep(*fixed, network, scratch, state, excess, stream, *stretch)
         return self._model.energy(self.decode(state))

@@ -8,7 +8,7 @@ from .._core import noise
 from .._core.couplings import Couplings, add_row, copy, coupling, lookup_table
 from .._core.jit import kernel
 from .._core.noise import EXPONENTIALS, advance, draw_streams, rung, table_index
-from .._core.permutations import random_permutations
+from .._core.permutations import disturbed, random_permutations
 from .._core.problems import Assignment
 from .._core.runtime import Runtime
 from .._core.settings import Settings
@@ -43,12 +43,12 @@ class PermutationPopulation(ScalarPopulation):
 
     def _calibrate(self) -> None:
         side, stream = self._side, draw_streams(self._runtime.rng, 1)[0]
-        self._ladder, costs = np.zeros(noise.RUNGS), np.zeros((4, side, side))
+        self.ladder, costs = np.zeros(noise.RUNGS), np.zeros((4, side, side))
         for state, record in zip(self._starts, costs, strict=False):
             self._anneal(state.copy(), stream, iter([(0.0, 1.0, 8)]), record)
         # Each row is offered `side` swaps in a sweep, so a smaller share need be accepted.
         hot = 0.22 / side
-        self._ladder = noise.ladder(costs, self._runtime.settings.beta_range, hot)
+        self.ladder = noise.as_asked(noise.ladder(costs, hot), self._runtime.settings)
 
     def _anneal(
         self, state: np.ndarray, stream: np.ndarray, slices: Slices, costs: np.ndarray | None = None
@@ -58,9 +58,13 @@ class PermutationPopulation(ScalarPopulation):
         fields = self._objective.fields(self._binary(state))
         for stretch in slices:
             excess = _sweep(
-                self._table, self._ladder, current, fields, state, excess, costs, stream, *stretch
+                self._table, self.ladder, current, fields, state, excess, costs, stream, *stretch
             )
         return self._objective.energy(self._binary(state))
+
+    def nearby(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        swapped = disturbed(self._runtime.rng, states)
+        return swapped, np.array([self._objective.energy(self._binary(s)) for s in swapped])
 
     def _random_states(self) -> np.ndarray:
         return random_permutations(self._runtime.rng, self.size, self._side)

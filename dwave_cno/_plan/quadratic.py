@@ -1,5 +1,7 @@
 """The task of minimising a binary quadratic model."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._analysis.batches import given_batches
@@ -24,6 +26,8 @@ class QuadraticTask(Task):
         self._model, self._groups = model, groups
         self._given = None if parts is None else given_batches(model, parts)
         self._order = np.arange(model.size, dtype=np.uint32)
+        self._keep_ties = False
+        self._stops: np.ndarray | None = None  # the neurons of a tour, stop by stop
 
     def forms(self, settings: Settings, clock: Clock) -> list[Form]:
         model, structure = self._model, None
@@ -31,6 +35,8 @@ class QuadraticTask(Task):
             given = None if isinstance(self._groups, str) else self._groups
             structure = find_structure(model, given, clock.halted)
         self.structure = structure.summary() if structure else None
+        self._keep_ties = settings.method != "paper"
+        self._stops = structure.route.grid if structure and structure.route else None
         building = self.finishing_seconds(1)  # the two take about as long
         if building > _SLOW_BUILDING_SECONDS and clock.halted(needed=building):
             return []
@@ -47,9 +53,21 @@ class QuadraticTask(Task):
         return random_states(rng, 1, self.size)[0]
 
     def finish(self, state: np.ndarray) -> np.ndarray:
-        descent.descend(self._model, self._order, state)
+        descent.descend(self._model, self._order, state, self._keep_ties)
         return state
 
+    def twins(self, state: np.ndarray) -> Iterator[np.ndarray]:
+        if self._stops is not None:
+            for stops in (np.roll(self._stops, 1, axis=0), self._stops[::-1]):
+                twin = state.copy()
+                twin[stops] = state[self._stops]
+                yield twin
+        yield 1 - state
+        for neuron in np.flatnonzero(np.abs(self._model.fields(state)) <= self.rounding):
+            twin = state.copy()
+            twin[neuron] ^= 1
+            yield twin
+
     def finishing_seconds(self, rows: int) -> float:
-        each = 30 * self.size + 3 * len(self._model.weights) + 5000
+        each = 40 * self.size + 5 * len(self._model.weights) + 30_000
         return 1e-9 * (300 * self.size + rows * each)

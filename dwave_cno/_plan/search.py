@@ -12,16 +12,23 @@ from .._networks.hopfield.paper import PAPER_POPULATION
 from .._swarm.race import Outcome, race
 from .._swarm.swarm import Swarm
 from .kinds import populate
+from .rows import distinct_rows
 from .task import Task
 
 _BYTES_PER_NEURON = 12  # in each network: the copies of its state, and any velocity
+# Under a time limit, neither many rows nor many initial states may starve the search.
+_FINISHING_SHARE = 0.25
+_MOST_TIMED_STARTS = 64
 
 
 def search(task: Task, initial: np.ndarray, runtime: Runtime) -> tuple[np.ndarray, dict[str, Any]]:
-    """Return `num_reads` states, and an account of the search."""
+    """Return at most `num_reads` states, best first, and an account of the search."""
     settings, clock = runtime.settings, runtime.clock
     _check_memory(task, settings)
-    clock.reserve = task.finishing_seconds(settings.num_reads)
+    wanted = _affordable_rows(task, settings)
+    clock.reserve = task.finishing_seconds(wanted)
+    if settings.time_limit and settings.method != "paper" and len(initial) > _MOST_TIMED_STARTS:
+        initial = np.array(sorted(np.unique(initial, axis=0), key=task.energy)[:_MOST_TIMED_STARTS])
     with runtime:
         forms = task.forms(settings, clock) if task.size else []
         populations = [populate(form, initial, runtime) for form in forms]
@@ -32,25 +39,37 @@ def search(task: Task, initial: np.ndarray, runtime: Runtime) -> tuple[np.ndarra
                 swarms.append(Swarm(population, form, task.energy, settings))
         outcome = race(swarms, settings, clock, task.rounding) if swarms else None
         info = _describe(task, settings, clock, prepared, outcome)
+
         found = sorted((c for s in swarms for c in s.candidates()), key=lambda c: c.energy)
-        states = [candidate.state for candidate in found[: settings.num_reads]]
-        if clock.halt_reason and len(initial):  # the networks may not have reached them all
-            states.append(min(initial, key=task.energy).copy())
-        return _rows(task, states or [task.random_state(runtime.rng)], settings.num_reads), info
+        states = [candidate.state for candidate in found[:wanted]]
+        if len(initial) and (clock.halt_reason or settings.method != "paper"):
+            # The networks may not have reached them all, or kept them as they were.
+            states.insert(1, min(initial, key=task.energy).copy())
+        states = states or [task.random_state(runtime.rng)]
+        if settings.method == "paper":  # the networks' own bests, alike or not
+            return np.array(sorted(map(task.finish, states), key=task.energy)[:wanted]), info
+        return np.array(
+            distinct_rows(task, states, outcome.winner if outcome else None, wanted, clock)
+        ), info
+
+
+def _affordable_rows(task: Task, settings: Settings) -> int:
+    """Return how many different rows to finish. Copies make up the rest."""
+    if settings.time_limit is None:
+        return settings.num_reads
+    each = task.finishing_seconds(2) - task.finishing_seconds(1)
+    affordable = (_FINISHING_SHARE * settings.time_limit) / max(each, 1e-9)
+    return int(min(settings.num_reads, max(affordable, 16)))
 
 
 def _check_memory(task: Task, settings: Settings) -> None:
     networks = settings.population(PAPER_POPULATION if settings.method == "paper" else 1)
-    if problem := machine.shortfall(networks * (_BYTES_PER_NEURON * task.size + 500)):
-        raise ValueError(f"a num_reads or population_size of {networks:,} {problem}")
-
-
-def _rows(task: Task, states: list[np.ndarray], count: int) -> np.ndarray:
-    """Finish each state. After an early halt, rows may repeat."""
-    states = [task.finish(state) for state in states]
-    if len(states) > count:
-        states = sorted(states, key=task.energy)
-    return np.array([states[k % len(states)] for k in range(count)])
+    needed = networks * (_BYTES_PER_NEURON * task.size + 500) + settings.num_reads * (
+        task.size + 50
+    )
+    if problem := machine.shortfall(needed):
+        count = max(networks, settings.num_reads)
+        raise ValueError(f"a num_reads or population_size of {count:,} {problem}")
 
 
 def _describe(
@@ -71,5 +90,14 @@ def _describe(
         "num_batches": task.num_batches,
         "structure": task.structure,
         "network": outcome.winner.population.name if outcome else None,
+        "beta_range": _beta_range(settings, outcome),
+        "beta_schedule_type": settings.beta_schedule_type,
         "settings": keywords,
     }
+
+
+def _beta_range(settings: Settings, outcome: Outcome | None) -> list[float]:
+    ladder = outcome.winner.population.ladder if outcome else None
+    if settings.beta_range or ladder is None or not ladder.all():
+        return list(settings.beta_range or (0.1, 1.0))  # the annealer's range for a flat model
+    return (1 / ladder[[0, -1]]).tolist()

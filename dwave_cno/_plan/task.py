@@ -1,6 +1,7 @@
 """What the search needs to know of a caller's problem."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,10 @@ class Task(ABC):
     def finish(self, state: np.ndarray) -> np.ndarray:
         """Turn a state into a row for the caller. The state may be overwritten."""
         return state
+
+    def twins(self, state: np.ndarray) -> Iterator[np.ndarray]:
+        """Yield other states that are likely to have the same energy."""
+        yield from ()
 
     def finishing_seconds(self, rows: int) -> float:
         """Estimate the time to finish each row, price it and wrap it up."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._analysis.batches import STRATEGIES, color
 from .._core.batches import Batches
+from .._core.checks import one_of
 from .._core.model import Model
-from .._core.settings import one_of
 
 
 def color_batches(graph: Any, strategy: str = "auto") -> list[list[Hashable]]:

@@ -9,17 +9,19 @@ import numpy as np
 
 from .._core.model import Model
 from .._core.runtime import Runtime
-from .._core.settings import Settings
+from .._core.settings import SCHEDULES, Settings
 from .._plan.quadratic import Groups, QuadraticTask
 from .._plan.search import search
 from .labels import check_bqm, in_vartype, read_initial_states, read_partition, read_sets
+from .results import Columns, timed
 
 _Sets = Iterable[Iterable[Hashable]]
 
 _KEYWORDS = (
     "method num_reads initial_states initial_states_generator seed time_limit energy_threshold "
     "interrupt_function population_size patience max_iterations inertia cognitive social "
-    "pull_from batches randomize_order num_sweeps beta_range structure num_threads progress"
+    "pull_from batches randomize_order num_sweeps beta_range structure num_threads progress "
+    "beta_schedule_type beta_schedule num_sweeps_per_beta proposal_acceptance_criteria"
 )
 
 
@@ -36,11 +38,14 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
     @property
     def parameters(self) -> dict[str, list[str]]:
         """The keywords of `sample`."""
-        return {name: [] for name in _KEYWORDS.split()} | {"method": ["methods"]}
+        return {name: [] for name in _KEYWORDS.split()} | {
+            "method": ["methods"],
+            "beta_schedule_type": ["beta_schedule_options"],
+        }
 
     @property
     def properties(self) -> dict[str, Any]:
-        return {"methods": ["annealed", "paper"]}
+        return {"methods": ["annealed", "paper"], "beta_schedule_options": SCHEDULES}
 
     def sample(
         self,
@@ -68,6 +73,10 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
         structure: str | _Sets | None = "auto",
         num_threads: int | None = None,
         progress: bool = False,
+        beta_schedule_type: str | None = None,
+        beta_schedule: Iterable[float] | None = None,
+        num_sweeps_per_beta: int = 1,
+        proposal_acceptance_criteria: str = "Metropolis",
         **unknown: Any,
     ) -> dimod.SampleSet:
         """Search for low-energy states of a binary quadratic model.
@@ -97,10 +106,14 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
             structure: `"auto"` to detect one-hot groups, a list of such groups, or None.
             num_threads: By default, the cores that this process may use.
             progress: Show a progress bar on standard error.
+            beta_schedule_type: `"geometric"`, `"linear"` or `"custom"`, as for the annealer.
+            beta_schedule: The inverse temperatures of a custom schedule.
+            num_sweeps_per_beta: Sweeps at each of them.
+            proposal_acceptance_criteria: `"Metropolis"` or `"Gibbs"`, for single switches.
 
         Returns:
             Hopfield equilibria, best first. `info` holds `timing`, `history`, `stop_reason`,
-            `num_batches`, `structure`, `network` and `settings`.
+            `num_batches`, `structure`, `network`, `beta_range` and `settings`.
         """
         keywords = {name: value for name, value in locals().items() if name in _KEYWORDS.split()}
         self.remove_unknown_kwargs(**unknown)
@@ -114,18 +127,11 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
         parts = None if batches is None else read_partition(bqm, batches)
 
         task, price = QuadraticTask(Model.from_bqm(bqm), parts, groups), _pricing(bqm)
+        columns = Columns(bqm.variables)
         states, info = search(task, initial, runtime)
-
         samples = in_vartype(states, bqm.vartype)
-        energies = price(samples)
-        ranks = np.argsort(energies, kind="stable")
-        # Unlabelled rows, for the same reason as in `_pricing`.
-        record = dimod.SampleSet.from_samples(
-            samples[ranks], bqm.vartype, energies[ranks], sort_labels=False
-        ).record
-        timing = info["timing"]
-        timing["postprocessing_ns"] = int(1e9 * runtime.clock.elapsed()) - sum(timing.values())
-        return dimod.SampleSet(record, bqm.variables, info, bqm.vartype)
+        found = columns.sample_set(samples, price(samples), bqm.vartype, reads, info)
+        return timed(found, runtime.clock)
 
 
 def _read_structure(bqm: dimod.BinaryQuadraticModel, structure: Any) -> Groups:
@@ -139,6 +145,6 @@ def _read_structure(bqm: dimod.BinaryQuadraticModel, structure: Any) -> Groups:
 def _pricing(bqm: dimod.BinaryQuadraticModel) -> Callable[[np.ndarray], np.ndarray]:
     """Return a function that gives dimod's own energies for rows in the BQM's order."""
     # Matching many labels is slow enough to delay a stop, so drop them before the search.
-    if bqm.num_variables > 10_000 and not bqm.variables.is_range:
+    if bqm.num_variables > 10_000 and not bqm.variables.is_range and bqm.dtype != object:
         bqm, _ = bqm.relabel_variables_as_integers(inplace=False)
     return lambda samples: np.asarray(bqm.energies((samples, bqm.variables)), np.float64)

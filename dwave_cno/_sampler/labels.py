@@ -6,7 +6,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core.settings import integer, one_of
+from .._core.checks import integer, one_of
 
 
 def check_bqm(bqm: Any) -> None:
@@ -17,6 +17,8 @@ def check_bqm(bqm: Any) -> None:
 
 def read_states(name: str, bqm: dimod.BinaryQuadraticModel, samples: Any) -> np.ndarray:
     """Return rows of 0 and 1 in the BQM's variable order, from samples of either vartype."""
+    if hasattr(samples, "columns"):  # dimod would drop a table's labels
+        samples = np.asarray(samples), list(samples.columns)
     try:
         values, labels = dimod.as_samples(samples)
     except (TypeError, ValueError) as error:

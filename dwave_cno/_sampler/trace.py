@@ -9,8 +9,8 @@ import numpy as np
 from .._analysis.batches import color, given_batches
 from .._core import descent
 from .._core.batches import Batches
+from .._core.checks import integer
 from .._core.model import Model
-from .._core.settings import integer
 from .labels import check_bqm, in_vartype, read_partition, read_states
 
 
@@ -52,4 +52,4 @@ def trace_network(
         if descent.activate(model, parts[(len(history) - 2) % len(parts)], history[-1]):
             length = len(history)
     samples = in_vartype(np.array(history[:length]), bqm.vartype)
-    return dimod.SampleSet.from_samples_bqm((samples, bqm.variables), bqm, sort_labels=False)
+    return dimod.SampleSet.from_samples_bqm((samples, bqm.variables), bqm)

@@ -5,6 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from .._core.runtime import Runtime
+from .pace import Effort
 from .population import Memory, Population
 
 
@@ -59,6 +60,11 @@ class NoisyPopulation(Population):
         self._starts = starts
         self._first_rung = self.reheats[self._restarts % len(self.reheats)]
         self._restarts += 1
+
+    def nearby(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        self._starts, self.effort = states.copy(), Effort(2)
+        self._first_rung = self._runtime.rng.uniform(0, 0.5)
+        return self.settle(None)
 
     def _guides(self, memory: Memory) -> np.ndarray:
         """Return the best of each network's neighbours on the ring."""

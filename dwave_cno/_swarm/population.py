@@ -32,6 +32,7 @@ class Population(ABC):
     default_sweeps: int  # over all iterations, when the caller sets no budget
     natural_sweeps: float  # a budget up to this size is best spent on one anneal
     patience: int  # stalled iterations before a timed search starts afresh
+    ladder: np.ndarray | None = None  # the temperatures of a full anneal
     effort = Effort(0)  # what the next iteration may spend
 
     @staticmethod
@@ -58,6 +59,10 @@ class Population(ABC):
     def improved(self, memory: Memory, states: np.ndarray, energies: np.ndarray) -> np.ndarray:
         """Return which networks take their new equilibrium as their own best."""
         return energies < memory.energies
+
+    def nearby(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return a state near each of `size` given ones, and its energy, to vary the rows."""
+        return states, np.full(len(states), np.inf)
 
     def decode(self, state: np.ndarray) -> np.ndarray:
         """Return a state as the problem spells it."""

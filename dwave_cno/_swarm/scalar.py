@@ -27,7 +27,7 @@ class ScalarPopulation(NoisyPopulation):
         default = 8 if sweep_seconds < _SLOW_SWEEP_SECONDS else 2
         # With a time limit every thread should have an equal share of the networks.
         default += -default % settings.num_threads if settings.time_limit else 0
-        self.size = settings.population(default, len(initial))
+        self.size = max(settings.population_size or default, len(initial))
         self.pace = Pace(
             runtime.clock, runtime.workers.rounds(self.size), sweep_seconds, extra_sweeps=1
         )

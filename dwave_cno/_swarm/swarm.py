@@ -1,5 +1,6 @@
 """One population's search: Algorithm 3, started afresh whenever it stalls."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -49,6 +50,17 @@ class Swarm:
         """Return the best states found."""
         return [self._translated(found) for found in self._best()]
 
+    def variations(self) -> Iterator[list[Candidate]]:
+        """Yield batches of states near the best ones, wandering further with every batch."""
+        states = np.array([found.state for found in self._best()])
+        states = states[np.arange(self.population.size) % len(states)]
+        for turn in itertools.count():
+            varied, energies = self.population.nearby(states)
+            reached = np.flatnonzero(energies < np.inf)
+            yield [self._translated(Candidate(float(energies[k]), varied[k])) for k in reached]
+            if turn % 4 == 3:
+                states[reached] = varied[reached]
+
     def _run(self, patience: float) -> Iterator[Memory]:
         while True:
             yield from collaborate(self.population, self._memory, patience)
@@ -64,7 +76,7 @@ class Swarm:
             self.best_energy = min(self.best_energy, energy)
 
     def _translated(self, found: Candidate) -> Candidate:
-        state = self._form.decode(self.population.decode(found.state))
+        state = self._form.decode(self.population.decode(found.state.copy()))
         return Candidate(found.energy if self._form.exact else self._judge(state), state)
 
     def _best(self) -> list[Candidate]:

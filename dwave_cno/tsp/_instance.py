@@ -1,20 +1,31 @@
 """Takes a TSP in any accepted form. Released pickles look for `Instance` here."""
 
-from collections.abc import Hashable
+import numbers
+import warnings
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from .._core import machine
-from .._models.cities import Instance
+from .._core.checks import flag
+from .._models.cities import Ends, Instance
+from .._models.metrics import warn_of_misfit
+from .._models.tables import completed, in_row_order, padded
+
+Weight = Hashable | Callable[[Any, Any, dict[str, Any]], Any]  # as in networkx
 
 
-def as_instance(graph: Any) -> Instance:
+def as_instance(graph: Any, weight: Weight = "weight") -> Instance:
     """Convert and check any accepted form of a TSP."""
     if hasattr(graph, "get_weight") and hasattr(graph, "get_nodes"):
         instance = _from_tsplib95(graph)
     elif hasattr(graph, "is_directed"):
-        instance = _from_networkx(graph)
+        instance = _from_networkx(graph, weight)
+    elif isinstance(graph, Mapping):
+        instance = _from_mapping(graph)
+    elif hasattr(graph, "columns"):
+        instance = _from_table(graph)
     else:
         instance = graph if isinstance(graph, Instance) else _from_matrix(graph)
     if not instance.cities:
@@ -25,10 +36,18 @@ def as_instance(graph: Any) -> Instance:
     return instance
 
 
-def index_of_start(instance: Instance, start: Hashable | None) -> int | None:
-    if start is not None and start not in instance.cities:
-        raise ValueError(f"start is {start!r}, which is not one of the cities")
-    return None if start is None else instance.cities.index(start)
+def read_ends(instance: Instance, start: Hashable | None, end: Hashable | None, cycle: Any) -> Ends:
+    """An `end` opens the tour, unless it is the `start` again."""
+    for name, city in (("start", start), ("end", end)):
+        if city is not None and city not in instance.cities:
+            raise ValueError(f"{name} is {city!r}, which is not one of the cities")
+    first, last = (None if city is None else instance.cities.index(city) for city in (start, end))
+    cycle = flag("cycle", cycle)
+    if last is None:
+        return Ends(first, None, cycle)
+    if last == first and not cycle and len(instance.cities) > 1:
+        raise ValueError(f"an open path cannot both start and end at {end!r}")
+    return Ends(first, None, cycle) if last == first else Ends(first, last, False)
 
 
 def _blank(size: int) -> np.ndarray:
@@ -37,30 +56,94 @@ def _blank(size: int) -> np.ndarray:
     return np.full((size, size), np.inf)
 
 
-def _from_matrix(matrix: Any) -> Instance:
+def _numbers(matrix: Any) -> np.ndarray:
     try:
-        distances = np.array(matrix, np.float64)
+        if isinstance(matrix, np.ma.MaskedArray):
+            return np.ma.filled(matrix.astype(np.float64), np.nan)
+        triangle = padded(matrix) if isinstance(matrix, list | tuple) else None
+        values = np.array(matrix, np.float64) if triangle is None else triangle
     except (TypeError, ValueError):
         raise TypeError(
             "expected a networkx graph, a square matrix of numbers, a tsp.read instance or a "
             f"tsplib95 problem, not this {type(matrix).__name__}"
         ) from None
-    if distances.ndim != 2 or distances.shape[0] != distances.shape[1]:
-        raise ValueError(f"a distance matrix must be square, not of shape {distances.shape}")
-    np.fill_diagonal(distances, 0.0)
+    return values
+
+
+def _square(matrix: Any) -> np.ndarray:
+    values = _numbers(matrix)
+    if values.ndim != 2 or values.shape[0] != values.shape[1]:
+        raise ValueError(f"a distance matrix must be square, not of shape {values.shape}")
+    return values
+
+
+def _from_matrix(matrix: Any) -> Instance:
+    distances = completed(_square(matrix))
     return Instance(list(range(len(distances))), distances)
 
 
-def _from_networkx(graph: Any) -> Instance:
+def _from_table(table: Any) -> Instance:
+    """Read a data frame by its labels. A side that merely counts from 0 takes the other's."""
+    cells, columns = np.asarray(table), list(table.columns)
+    rows = list(getattr(table, "index", range(len(cells))))
+    sides = list(table[columns[0]]) if len(columns) == len(rows) + 1 else []
+    if sides and set(map(str, sides)) == set(map(str, columns[1:])):  # labels in a first column
+        rows, columns, cells = sides, columns[1:], cells[:, 1:]
+    values, counting = _square(cells), list(range(len(rows)))
+    if set(map(str, rows)) != set(map(str, columns)) and counting in (rows, columns):
+        rows = columns = columns if rows == counting else rows
+    distances = in_row_order(rows, columns, values)
+    # A half-filled table may be a triangle only in the order of its columns.
+    order = np.argsort(in_row_order(rows, columns, np.array([counting]))[0])
+    by_columns = completed(distances[np.ix_(order, order)])
+    distances[np.ix_(order, order)] = by_columns
+    return Instance(rows, completed(distances))
+
+
+def _from_mapping(table: Mapping[Any, Any]) -> Instance:
+    """Read `table[origin][destination]`. A leg that is given one way only holds both ways."""
+    if not all(isinstance(row, Mapping) for row in table.values()):
+        raise TypeError("a table of distances must map each city to a mapping of its distances")
+    cities = list(dict.fromkeys([*table, *(city for row in table.values() for city in row)]))
+    values = _numbers([[table.get(u, {}).get(v, np.inf) for v in cities] for u in cities])
+    values = values.reshape(len(cities), len(cities))
+    np.fill_diagonal(values, 0.0)
+    if np.isinf(values + values.T).sum() == values.size - len(cities):
+        values = np.minimum(values, values.T)
+    return Instance(cities, completed(values))
+
+
+def _weighted_edges(graph: Any, weight: Weight) -> Iterator[tuple[Hashable, Hashable, Any]]:
+    ignored: set[Hashable] = set()
+    for u, v, data in graph.edges(data=True):
+        if u == v:
+            continue
+        if callable(weight):
+            length = weight(u, v, data)
+            yield u, v, np.inf if length is None else length
+            continue
+        if weight is not None and weight not in data:
+            ignored.update(key for key, value in data.items() if isinstance(value, numbers.Real))
+        yield u, v, data.get(weight, 1)
+    if ignored:
+        names = ", ".join(sorted(map(repr, ignored)))
+        warnings.warn(
+            f"edges without {weight!r} count as 1, though they carry {names}; "
+            "name the length with weight=, or pass weight=None to count legs",
+            stacklevel=5,
+        )
+
+
+def _from_networkx(graph: Any, weight: Weight) -> Instance:
     cities = list(graph.nodes)
     index = {city: i for i, city in enumerate(cities)}
-    edges = [edge for edge in graph.edges(data="weight", default=1) if edge[0] != edge[1]]
+    edges = list(_weighted_edges(graph, weight))
     weights = np.empty(len(edges))
-    for k, (u, v, weight) in enumerate(edges):
+    for k, (u, v, length) in enumerate(edges):
         try:
-            weights[k] = float(weight)
+            weights[k] = float(length)
         except (TypeError, ValueError):
-            raise ValueError(f"the weight of edge {(u, v)!r} is {weight!r}, not a number") from None
+            raise ValueError(f"the weight of edge {(u, v)!r} is {length!r}, not a number") from None
     rows, columns = (np.array([index[edge[end]] for edge in edges], int) for end in (0, 1))
     distances = _blank(len(cities))
     with np.errstate(invalid="ignore"):  # a NaN is reported later, with its edge
@@ -86,9 +169,12 @@ def _from_tsplib95(problem: Any) -> Instance:
     except IndexError:
         raise ValueError("the tsplib95 problem lacks some cities or weights; truncated?") from None
     if kind == "TSP":
+        distances = completed(distances)
         distances = np.minimum(distances, distances.T)
     np.fill_diagonal(distances, 0.0)
     points = _points([(problem.node_coords or problem.display_data).get(city) for city in cities])
+    if problem.node_coords and points is not None:
+        warn_of_misfit(problem.edge_weight_type, points)
     return Instance(
         cities, distances, points, problem.name or "", problem.edge_weight_type == "GEO"
     )

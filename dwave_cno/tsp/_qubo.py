@@ -5,14 +5,19 @@ from typing import Any
 
 import dimod
 
-from .._core.settings import flag
 from .._models.tour import tour_bqm
 from .._sampler.labels import check_bqm
-from ._instance import as_instance, index_of_start
+from ._instance import Weight, as_instance, read_ends
 
 
 def to_bqm(
-    graph: Any, penalty: float | None = None, start: Hashable | None = None, cycle: bool = True
+    graph: Any,
+    penalty: float | None = None,
+    start: Hashable | None = None,
+    cycle: bool = True,
+    *,
+    weight: Weight = "weight",
+    end: Hashable | None = None,
 ) -> dimod.BinaryQuadraticModel:
     """Build the paper's QUBO: the tour's length plus `penalty` · ½‖Ax − e‖².
 
@@ -24,13 +29,15 @@ def to_bqm(
         penalty: The paper's ρ. By default it is large enough that every ground state is a tour.
         start: A city to fix at stop 0. Neither that city nor that stop then has variables.
         cycle: Whether the tour returns to its first city.
+        weight: For a networkx graph: the edge attribute that holds the length, a function of
+            `(u, v, attributes)`, or None to count legs.
+        end: A city to fix at the last stop, which makes the tour an open path.
 
     Raises:
         ValueError: The input is invalid, or the model would not fit in memory.
     """
-    instance = as_instance(graph)
-    first, cycle = index_of_start(instance, start), flag("cycle", cycle)
-    return tour_bqm(instance, penalty, first, cycle)
+    instance = as_instance(graph, weight)
+    return tour_bqm(instance, read_ends(instance, start, end, cycle), penalty)
 
 
 def paper_batches(bqm: dimod.BinaryQuadraticModel) -> list[list[Hashable]]:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import dimod
@@ -11,13 +11,13 @@ import numpy as np
 
 from .._core.problems import Route
 from .._core.runtime import Runtime
-from .._core.settings import Settings, flag
-from .._models.cities import Instance, usable_distances
+from .._core.settings import Settings
+from .._models.cities import Ends, Instance, usable_distances
+from .._models.tour import tour_bqm
 from .._plan.route import RouteTask
 from .._plan.search import search
 from .._sampler.bqm import CNOSampler
-from ._instance import as_instance, index_of_start
-from ._qubo import to_bqm
+from ._instance import Weight, as_instance, read_ends
 
 # These speak of the QUBO's variables, so they need the QUBO.
 _QUBO_KEYWORDS = ("initial_states", "batches")
@@ -45,22 +45,25 @@ def decode(
     graph: Any,
     start: Hashable | None = None,
     cycle: bool = True,
+    *,
+    weight: Weight = "weight",
+    end: Hashable | None = None,
 ) -> Tour:
     """Read a tour from a sample of `to_bqm(graph)`, or from the best row of a sample set.
 
-    `start` may be left out: it is the city that has no variables. Pass the same `cycle` as to
-    `to_bqm`.
+    `start` may be left out: it is the city that has no variables. Pass the same `cycle`, `weight`
+    and `end` as to `to_bqm`.
 
     Raises:
         ValueError: The sample is not a tour, or uses a missing edge.
     """
-    instance = as_instance(graph)
+    instance = as_instance(graph, weight)
     if isinstance(sample, dimod.SampleSet):
         sample = sample.first.sample
     elif not isinstance(sample, Mapping):
         raise TypeError(f"sample must map (city, stop) to 0 or 1, not be {type(sample).__name__}")
-    order = _visiting_order(sample, instance, index_of_start(instance, start))
-    return _tour(instance, order, flag("cycle", cycle), {})
+    ends = read_ends(instance, start, end, cycle)
+    return _tour(instance, _visiting_order(sample, instance, ends), ends.cycle, {})
 
 
 def solve(
@@ -70,11 +73,13 @@ def solve(
     start: Hashable | None = None,
     cycle: bool = True,
     penalty: float | None = None,
+    weight: Weight = "weight",
+    end: Hashable | None = None,
     **parameters: Any,
 ) -> Tour:
     """Find a short tour with any dimod sampler, by default a `CNOSampler`.
 
-    `start`, `cycle` and `penalty` are as in `to_bqm`, and `parameters` go to the sampler.
+    `parameters` go to the sampler, and the other keywords are as in `to_bqm`.
     `CNOSampler`'s default method works from the distances, and never builds the QUBO.
 
     Raises:
@@ -87,17 +92,19 @@ def solve(
     if penalty is None and _needs_no_qubo(sampler, parameters):
         parameters = sampler.remove_unknown_kwargs(**parameters)
         runtime = Runtime(Settings.from_keywords(**parameters))  # which starts the clock
-    instance = as_instance(graph)
-    first, cycle = index_of_start(instance, start), flag("cycle", cycle)
-    if runtime and len(instance.cities) > 4:
-        return _from_distances(instance, first, cycle, runtime)
+    instance = as_instance(graph, weight)
+    ends = read_ends(instance, start, end, cycle)
+    if runtime and len(instance.cities) > 4 + (ends.last is not None):
+        return _from_distances(instance, ends, runtime)
 
-    sampleset = sampler.sample(to_bqm(instance, penalty, start, cycle), **parameters)
+    sampleset = sampler.sample(tour_bqm(instance, ends, penalty), **parameters)
     samples = list(sampleset.samples()) or ([] if sampleset.variables else [{}])
     problems = []
     for sample in samples:
         try:
-            return _tour(instance, _visiting_order(sample, instance, first), cycle, sampleset.info)
+            return _tour(
+                instance, _visiting_order(sample, instance, ends), ends.cycle, sampleset.info
+            )
         except ValueError as problem:
             problems.append(str(problem))
     detail = f"in the best one, {problems[0]}" if problems else "it returned no samples"
@@ -116,25 +123,24 @@ def _needs_no_qubo(sampler: dimod.Sampler, parameters: dict[str, Any]) -> bool:
     )
 
 
-def _from_distances(instance: Instance, first: int | None, cycle: bool, runtime: Runtime) -> Tour:
-    distances, ends = usable_distances(instance), None
-    cities = np.arange(len(distances))
-    if not cycle:
-        ends = np.zeros(len(cities)), np.zeros(len(cities))
-    if not cycle and first is not None:
-        cities = np.delete(cities, first)
-        ends = distances[first, cities], np.zeros(len(cities))
-        distances = distances[np.ix_(cities, cities)]
-    states, info = search(RouteTask(Route(distances, ends)), np.empty((0, len(cities))), runtime)
+def _from_distances(instance: Instance, ends: Ends, runtime: Runtime) -> Tour:
+    distances = usable_distances(instance)
+    cities, route = np.arange(len(distances)), Route(distances, None)
+    if not ends.cycle:
+        cities = ends.free(len(distances))
+        route = Route(distances[np.ix_(cities, cities)], ends.tolls(distances))
+    runtime.settings = replace(runtime.settings, num_reads=1)
+    states, info = search(RouteTask(route), np.empty((0, len(cities))), runtime)
     order = cities[states[0]].tolist()
-    if first is not None:
-        at = order.index(first) if cycle else 0
-        order = order[at:] + order[:at] if cycle else [first, *order]
-    return _tour(instance, order, cycle, info)
+    if not ends.cycle:
+        order = [city for city in (ends.first, *order, ends.last) if city is not None]
+    elif ends.first is not None:
+        order = np.roll(order, -order.index(ends.first)).tolist()
+    return _tour(instance, order, ends.cycle, info)
 
 
-def _visiting_order(sample: Mapping[Any, Any], instance: Instance, first: int | None) -> list[int]:
-    cities = instance.cities
+def _visiting_order(sample: Mapping[Any, Any], instance: Instance, ends: Ends) -> list[int]:
+    cities, (first, last, _) = instance.cities, ends
     index = {city: i for i, city in enumerate(cities)}
     visitors: list[list[int]] = [[] for _ in cities]
     absent = set(range(len(cities)))
@@ -147,8 +153,11 @@ def _visiting_order(sample: Mapping[Any, Any], instance: Instance, first: int | 
         absent.discard(index[label[0]])
         if value == 1:
             visitors[int(label[1])].append(index[label[0]])
-    if len(absent) == 1 and len(sample) == (len(cities) - 1) ** 2 and not visitors[0]:
-        visitors[0] = list(absent)  # the fixed start
+    if len(sample) == (len(cities) - len(absent)) ** 2:  # fixed cities have no variables
+        if last in absent and not visitors[-1]:
+            visitors[-1] = [last]
+        if len(absent - {last}) == 1 and not visitors[0]:
+            visitors[0] = list(absent - {last})
     for stop, found in enumerate(visitors):
         if len(found) != 1:
             names = ", ".join(repr(cities[i]) for i in found)
@@ -159,6 +168,8 @@ def _visiting_order(sample: Mapping[Any, Any], instance: Instance, first: int | 
         raise ValueError(f"city {cities[city]!r} is visited twice, so the sample is not a tour")
     if first not in (None, order[0]):
         raise ValueError(f"the tour starts at {cities[order[0]]!r}, not at the given start")
+    if last not in (None, order[-1]):
+        raise ValueError(f"the path ends at {cities[order[-1]]!r}, not at the given end")
     return order
 
 

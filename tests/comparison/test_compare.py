@@ -4,8 +4,9 @@ import math
 import time
 
 import dimod
+import networkx as nx
 import pytest
-from dwave.samplers import SimulatedAnnealingSampler
+from dwave.samplers import SimulatedAnnealingSampler, SteepestDescentSolver
 from oracles import ground_energy, random_bqm
 
 from dwave_cno import CNOSampler, compare
@@ -108,3 +109,14 @@ def test_names_stay_text_in_files_and_plots(tmp_path):
 def test_bad_arguments_are_named(keywords, message):
     with pytest.raises((ValueError, TypeError), match=message):
         compare(PAIR, **keywords)
+
+
+def test_steepest_descent_gets_its_fast_search_on_a_large_sparse_model():
+    class Watched(SteepestDescentSolver):
+        def sample(self, bqm, **keywords):
+            calls.append(keywords["large_sparse_opt"])
+            return super().sample(bqm, **keywords)
+
+    calls = []
+    compare(dimod.generators.ran_r(1, nx.path_graph(6000)), [Watched()], time_limit=0.01, seeds=1)
+    assert calls and all(calls)

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from oracles import ROOT
+
 import dwave_cno
 
 
@@ -40,3 +42,25 @@ def test_the_command_compiles_and_runs_where_no_cache_is_writable(tmp_path):
     assert json.loads(result.stdout)["cut"] == 5
     assert result.stderr.count("Compiling") == 1
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_a_damaged_or_unwritable_cache_costs_only_a_compilation(tmp_path):
+    script = "import networkx, dwave_cno; print(dwave_cno.color_batches(networkx.path_graph(3)))"
+    full_disk = "import os; os.replace = lambda *_: open('/dev/full', 'wb', 0).write(b'x'); "
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert python("-c", full_disk + script, env=environment).stdout == "[[0, 2], [1]]\n"
+    python("-c", script, env=environment)
+    for pattern in ("*.nbc", "*.nbi"):
+        cached = list(tmp_path.rglob(pattern))
+        for path in cached:
+            path.write_bytes(path.read_bytes()[:40])
+        assert python("-c", script, env=environment).stdout == "[[0, 2], [1]]\n"
+        assert cached and all(path.stat().st_size > 40 for path in cached)
+
+
+def test_a_disabled_compiler_is_named():
+    words = sys.executable, "-m", "dwave_cno", "solve", ROOT / "examples" / "capitals.tsp"
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    result = subprocess.run(words, env=environment, capture_output=True, text=True)
+    assert (result.returncode, result.stderr.count("\n")) == (1, 1)
+    assert "NUMBA_DISABLE_JIT" in result.stderr

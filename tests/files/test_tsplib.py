@@ -114,7 +114,7 @@ def test_an_instance_from_gzip(tmp_path):
         ("EOF", "4 1 1", "line 9: .*4 cities"),
         ("EUC_2D", "XRAY1", "line 4: EDGE_WEIGHT_TYPE 'XRAY1' is not supported"),
         ("TYPE: TSP", "TYPE: CVRP", "line 2: TYPE 'CVRP'"),
-        ("2 3 0", "2 3,5 0", "line 7: '3,5' is not a number; use a point"),
+        ("2 3 0", "2 3,5 0", "line 7: '3,5' is not a number; decimal commas"),
         ("2 3 0", "2 nan 0", "line 7: 'nan' is not a number"),
         ("2 3 0", "2 1e300 0", "line 7: a coordinate is beyond"),
         ("2 3 0", "1 3 0", "line 7: city 1 is listed twice"),

@@ -63,7 +63,7 @@ def test_near_ties_and_wild_ranges_end_at_equilibria(method):
 
 def test_a_model_of_zeros_switches_every_tie_off():
     bqm = dimod.BQM({v: 0 for v in range(30)}, {(0, 1): 0}, 0, "BINARY")
-    assert not sample(bqm, num_reads=3).record.sample.any()
+    assert not sample(bqm, method="paper", num_reads=3).record.sample.any()
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])

@@ -132,7 +132,7 @@ def test_decode_says_why_a_sample_is_no_tour(active, message):
     ("graph", "keywords", "message"),
     [
         ([[0, 1, 2], [1, 0, 2]], {}, "square"),
-        ([[0, np.nan], [1, 0]], {}, "from 0 to 1 is nan"),
+        ([[0, np.nan, 1], [1, 0, 1], [1, 1, 0]], {}, "from 0 to 1 is nan"),
         (nx.Graph([(1, 2, {"weight": "far"})]), {}, "not a number"),
         (nx.Graph(), {}, "no cities"),
         ("burma14.tsp", {}, "expected a networkx graph"),

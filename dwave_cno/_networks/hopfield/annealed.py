@@ -88,14 +88,15 @@ class AnnealedPopulation(NoisyPopulation):
     def _calibrate(self, equilibria: np.ndarray) -> None:
         model, stride = self._model, 1 + self._model.size // 20_000
         costs = np.concatenate([np.abs(model.fields(state)[::stride]) for state in equilibria])
-        ladder = noise.ladder(costs, self._runtime.settings.beta_range)
+        ladder = self.ladder = noise.as_asked(noise.ladder(costs), self._runtime.settings)
         error = np.quantile(ladder, 0.1) / 4
         numbers = number_types.rounded(model, self._blocks.numbers, error, equilibria.mean())
-        table = np.concatenate([noise.EXPONENTIALS, noise.EXPONENTIALS[:LANES]])
+        table = np.resize(noise.thresholds(self._runtime.settings), 2**noise.TABLE_BITS + LANES)
         allowances = np.outer(ladder / numbers.unit, table)
         if numbers.weights.dtype.kind == "i":
             np.ceil(allowances, out=allowances)
-            np.minimum(allowances, np.iinfo(numbers.weights.dtype).max, out=allowances)
+            most = np.iinfo(numbers.weights.dtype).max
+            np.clip(allowances, -most, most, out=allowances)
         self._numbers, self._allowances = numbers, allowances.astype(numbers.weights.dtype)
         self.pace = self._pace(numbers)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._core import noise
-from ..._core.permutations import random_permutations
+from ..._core.permutations import disturbed, random_permutations
 from ..._core.problems import Route
 from ..._core.runtime import Runtime
 from ..._core.settings import Settings
@@ -78,16 +78,16 @@ class TourPopulation(ScalarPopulation):
         scale = float(np.median(gaps[gaps > 0])) if gaps.any() else 0.0
         tiny = 1e-13 * float(np.median(abs(legs)))
         self._geometry = moves.Geometry(distances, nearest, self._symmetric, tiny)
-        self._ladder = scale * np.linspace(0.6, 0.02, noise.RUNGS)
-        if beta_range := self._runtime.settings.beta_range:
-            self._ladder = noise.ladder(gaps, beta_range)
+        self.ladder = noise.as_asked(
+            scale * np.linspace(0.6, 0.02, noise.RUNGS), self._runtime.settings
+        )
 
     def _anneal(self, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
         nodes = len(state)
         place, stacked = np.argsort(state).astype(np.int32), np.ones(nodes, np.bool_)
         moves.descend(self._geometry, state, place, state.copy(), stacked, nodes)
         network, excess = np.array([state, place] * 3), 0.0
-        fixed = self._geometry, self._ladder, network, stacked, state
+        fixed = self._geometry, self.ladder, network, stacked, state
         for start, stop, sweeps in slices:
             kicks = _KICKS_PER_SWEEP * sweeps
             excess = moves.kick_and_descend(*fixed, excess, stream, start, stop, kicks)
@@ -99,6 +99,10 @@ class TourPopulation(ScalarPopulation):
 
     def _energy(self, state: np.ndarray) -> float:
         return float(self._distances[state, np.roll(state, -1)].sum()) + self._constant
+
+    def nearby(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        tours = disturbed(self._runtime.rng, states)
+        return tours, np.array([self._energy(tour) for tour in tours])
 
     def _random_states(self) -> np.ndarray:
         return random_permutations(self._runtime.rng, self.size, len(self._distances))

@@ -1,0 +1,67 @@
+"""Turns what the swarms found into the caller's rows: the best ones, and all different."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._core.clock import Clock
+from .._swarm.swarm import Candidate, Swarm
+from .task import Task
+
+# Batches of variations in a row that may bring nothing new, before rows start to repeat.
+_FRUITLESS_BATCHES = 8
+
+
+class Rows:
+    """The best distinct states met so far, each of them finished."""
+
+    def __init__(self, task: Task, wanted: int, clock: Clock) -> None:
+        self._task, self._wanted, self._clock = task, wanted, clock
+        self._found: dict[bytes, Candidate] = {}
+
+    def add(self, state: np.ndarray) -> Candidate | None:
+        """Return the finished state, if it is new."""
+        if state.tobytes() in self._found:
+            return None
+        state = self._task.finish(state)
+        if state.tobytes() in self._found:
+            return None
+        return self._found.setdefault(state.tobytes(), Candidate(self._task.energy(state), state))
+
+    def add_ties(self) -> None:
+        """Walk the plateau of the best states, which a descent has no reason to cross."""
+        level = self.best()[0].energy + self._task.rounding
+        plateau = [found for found in self._found.values() if found.energy <= level]
+        for found in plateau:  # the list grows on the way
+            for twin in self._task.twins(found.state):
+                if len(plateau) >= self._wanted or self._clock.overdue():
+                    return
+                if twin.tobytes() not in self._found and self._task.energy(twin) <= level:
+                    plateau += filter(None, [self.add(twin)])
+
+    def fill(self, variations: Iterator[list[Candidate]]) -> None:
+        fruitless = 0
+        while len(self._found) < self._wanted and fruitless < _FRUITLESS_BATCHES:
+            if self._clock.halted():
+                return
+            new = [self.add(found.state) for found in next(variations)]
+            fruitless = 0 if any(new) else fruitless + 1
+
+    def best(self) -> list[Candidate]:
+        return sorted(self._found.values(), key=lambda found: found.energy)[: self._wanted]
+
+
+def distinct_rows(
+    task: Task, states: list[np.ndarray], winner: Swarm | None, wanted: int, clock: Clock
+) -> list[np.ndarray]:
+    """Return at most `wanted` states, from the given ones and from around them."""
+    rows = Rows(task, wanted, clock)
+    for k, state in enumerate(states):
+        if k < 2 or not clock.overdue():
+            rows.add(state)
+    if wanted > 1:
+        rows.add_ties()
+        if winner:
+            clock.release(0.5)
+            rows.fill(winner.variations())
+    return [found.state for found in rows.best()]

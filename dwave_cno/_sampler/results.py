@@ -1,0 +1,53 @@
+"""Wraps rows as dimod's sample sets."""
+
+from contextlib import suppress
+from typing import Any
+
+import dimod
+import numpy as np
+
+from .._core.clock import Clock
+
+
+class Columns:
+    """A sample set's columns: sorted by label where labels can be sorted, as in dwave-samplers.
+
+    Make it before the search, since sorting many labels would delay a stop.
+    """
+
+    def __init__(self, variables: dimod.variables.Variables) -> None:
+        self._variables, self._order = variables, None
+        if not getattr(variables, "is_range", False):  # a model of objects has a plain view
+            labels = list(variables)
+            with suppress(TypeError):
+                order = sorted(range(len(labels)), key=labels.__getitem__)
+                if order != list(range(len(labels))):
+                    self._order = np.array(order)
+                    self._variables = dimod.variables.Variables([labels[i] for i in order])
+
+    def sample_set(
+        self,
+        samples: np.ndarray,
+        energies: np.ndarray,
+        vartype: dimod.Vartype,
+        reads: int,
+        info: dict[str, Any],
+        **vectors: np.ndarray,
+    ) -> dimod.SampleSet:
+        """Return `reads` rows, best first. Where rows must repeat, equal ones take turns."""
+        rows = np.argsort(energies, kind="stable")[np.arange(reads) % len(samples)]
+        rows = rows[np.argsort(energies[rows], kind="stable")]
+        samples = samples if self._order is None else samples[:, self._order]
+        vectors = {name: vector[rows] for name, vector in vectors.items()}
+        # Without labels, which are slow to match.
+        record = dimod.SampleSet.from_samples(
+            samples[rows], vartype, energies[rows], sort_labels=False, **vectors
+        ).record
+        return dimod.SampleSet(record, self._variables, info, vartype)
+
+
+def timed(sampleset: dimod.SampleSet, clock: Clock) -> dimod.SampleSet:
+    """Count the time since the search ended as postprocessing."""
+    timing = sampleset.info["timing"]
+    timing["postprocessing_ns"] = int(1e9 * clock.elapsed()) - sum(timing.values())
+    return sampleset
