@@ -6,9 +6,15 @@ from ._files.reading import read_bqm, read_model
 from ._precompile import precompile
 from ._sampler import CNOSampler
 from ._sampler.batches import color_batches
+from ._sampler.cqm import CNOCQMSampler
+from ._sampler.dqm import CNODQMSampler
+from ._sampler.poly import CNOPolySampler
 from ._sampler.trace import trace_network
 
 __all__ = [
+    "CNOCQMSampler",
+    "CNODQMSampler",
+    "CNOPolySampler",
     "CNOSampler",
     "Comparison",
     "color_batches",

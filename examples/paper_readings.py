@@ -15,6 +15,7 @@ from reproduce_paper import PENALTY, TABLE_1
 from tqdm import tqdm
 
 from dwave_cno import tsp
+from dwave_cno._core.lanes import block_rows, packed
 from dwave_cno._core.model import Model
 from dwave_cno._networks.hopfield.block import Blocks
 
@@ -44,8 +45,8 @@ def run(instance: tsp.Instance, reading: str, count: int, patience: int, seed: i
     lowest, stalled = np.inf, 0
     for _ in range(1500):
         order = (rng.permutation(order) if reading == "random_order" else order).astype(np.uint32)
-        for rows in map(blocks.rows, range(blocks.count)):
-            energies[rows] = blocks.settle(blocks.pack(positions[rows]), order, states[rows])
+        for rows in map(block_rows, range(blocks.count)):
+            energies[rows] = blocks.settle(packed(positions[rows]), order, states[rows])
         better = energies < best_energies
         bests[better], best_energies[better] = states[better], energies[better]
         stalled += 1

@@ -2,6 +2,7 @@ import os
 import signal
 import threading
 
+import dimod
 import pytest
 from distributed import Client, LocalCluster
 from oracles import assert_equilibria, ground_energy, random_bqm
@@ -30,7 +31,7 @@ def test_workers_share_one_copy_of_the_model_and_their_best_states(client):
     keys = client.run_on_scheduler(
         lambda dask_scheduler: [t[0] for t in dask_scheduler.transition_log]
     )
-    assert len({key for key in keys if "unwrap" in key}) == 1
+    assert len({key for key in keys if "hold" in key}) == 1
     assert len({key for key in keys if "search" in key}) == 6
 
     large = random_bqm(200, 0)
@@ -62,3 +63,13 @@ def test_a_worker_killed_mid_run_loses_nothing(client):
     assert len(reported) == len(sampleset) == 3
     assert sampleset.first.energy <= min(reported)
     assert_equilibria(sampleset, bqm)
+
+
+def test_constrained_and_higher_order_models(client):
+    sampler, cqm = DistributedCNOSampler(client), dimod.generators.random_knapsack(10, seed=0)
+    cqm.relabel_variables({"x_0": frozenset("a")})
+    found = sampler.sample_cqm(cqm, num_rounds=2, num_reads=3, seed=0)
+    exact = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible)
+    assert found.first.energy == exact.first.energy and found.record.is_feasible.all()
+    assert found.info["constraint_labels"] == list(cqm.constraints)
+    assert sampler.sample_hubo({"abc": -2, "a": 1}, num_rounds=2).first.energy == -1

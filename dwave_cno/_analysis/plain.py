@@ -13,7 +13,7 @@ def plain_form(
     model: Model, given: Batches | None, method: str, hurried: Callable[[], bool]
 ) -> Form:
     if given:
-        return Form(Quadratic(model, given))
+        return Form(Quadratic(model, given, ordered=True))
     if method == "paper":
         return Form(Quadratic(model, Batches.from_colors(coloring.fewest(model, hurried))))
     reduction = reduce_model(model)

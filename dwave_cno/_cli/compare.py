@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from .._comparison import budgets, compare
+from .._comparison import compare
+from .._comparison.entrants import KNOWN
 from .._comparison.runner import unused_name
 from .._files.reading import read_model
 from .._files.source import plain_name
@@ -22,7 +23,7 @@ from .output import check_outputs, save_figure
 @click.option(
     "--sampler",
     "samplers",
-    type=click.Choice(list(budgets.KNOWN)),
+    type=click.Choice(list(KNOWN)),
     multiple=True,
     help="Repeat for several. By default, all that are installed.",
 )

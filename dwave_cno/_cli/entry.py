@@ -19,7 +19,7 @@ from .solve import INTERRUPTED, solve_file
 )
 @click.version_option(package_name="dwave-cno")
 def cli() -> None:
-    """Solve QUBOs and travelling salesman problems, and compare samplers."""
+    """Solve QUBOs, constrained and higher-order models and tours, and compare samplers."""
 
 
 @cli.command("precompile")

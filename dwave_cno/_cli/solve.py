@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import dimod
 
 from .. import tsp
 from .._files.formats import read_file
@@ -18,11 +19,13 @@ from .._files.problem import Problem, Sample
 from .._files.tsplib import format_tour
 from .._files.writing import write_text
 from .._models.cities import Instance
-from .._sampler.bqm import CNOSampler
+from .._sampler.doors import door_for, sample_model, violations
 from .options import INPUT, OUTPUT, format_option, maximize_option, vartype_option
 from .output import check_outputs, one_line, plotting, save_figure
 
 INTERRUPTED = 130  # the shell's code for Ctrl-C
+_INFEASIBLE = 3
+_MOST_SHOWN = 20  # of the violated constraints
 
 
 @click.command("solve")
@@ -52,6 +55,10 @@ def solve_file(
     check_outputs([file], plot, output)
     found = read_file(file, format, maximize, vartype)
     parameters |= {"num_threads": threads, "progress": sys.stderr.isatty()}
+    if parameters["method"] != "paper":
+        del parameters["method"]
+    elif not isinstance(found, Instance) and door_for(found.model).kind != "bqm":
+        raise ValueError("the paper's method takes only QUBOs and tours")
     solving = _solving_tour(found) if isinstance(found, Instance) else _solving_model(found)
     with _catching_ctrl_c() as pressed:
         began = time.perf_counter()
@@ -66,7 +73,7 @@ def solve_file(
             write_text(output, saved())
         if plot:
             save_figure(draw().figure, plot)
-    return INTERRUPTED if pressed.is_set() else 0
+    return INTERRUPTED if pressed.is_set() else 0 if result.get("feasible", True) else _INFEASIBLE
 
 
 # What to print, the sampler's info, and how to make the output file and the picture.
@@ -94,15 +101,22 @@ def _solving_tour(instance: Instance) -> Callable[..., _Solved]:
 
 def _solving_model(problem: Problem) -> Callable[..., _Solved]:
     def run(**parameters: Any) -> _Solved:
-        sampleset = CNOSampler().sample(problem.model, **parameters)
+        sampleset = sample_model(problem.model, **parameters)
         sample = dict(zip(sampleset.variables, sampleset.record.sample[0].tolist(), strict=True))
+        bits = sampleset.vartype in (dimod.BINARY, dimod.SPIN)
         energy = float(sampleset.record.energy[0])
-        result = {problem.quantity: _plain(problem.sign * energy), "energy": _plain(energy)}
+        result: dict[str, Any] = {
+            problem.quantity: _plain(problem.sign * energy),
+            "energy": _plain(energy),
+        }
+        if isinstance(problem.model, dimod.ConstrainedQuadraticModel):
+            failed = violations(problem.model, sampleset, 0)
+            result |= {"feasible": not failed, "violated": _by_name(failed)}
         result |= problem.explain(sample) or {"sample": _by_name(sample)}
         return (
             result,
             sampleset.info,
-            lambda: json.dumps(sampleset.to_serializable()) + "\n",
+            lambda: json.dumps(sampleset.to_serializable(pack_samples=bits)) + "\n",
             lambda: plotting().convergence(sampleset),
         )
 
@@ -122,7 +136,13 @@ def _plain(number: float) -> float:
 def _readable(result: dict[str, Any]) -> str:
     lines = []
     for key, value in result.items():
-        if key != "sample" and not (key == "energy" and "tour" in result):
+        if key == "violated":
+            lines += [
+                f"violated: {one_line(name)}, by {value[name]:g}"
+                for name in list(value)[:_MOST_SHOWN]
+            ]
+            lines += [f"violated: {len(value) - _MOST_SHOWN} more"] * (len(value) > _MOST_SHOWN)
+        elif key != "sample" and not (key == "energy" and "tour" in result):
             items = value if isinstance(value, list) else [value]
             text = (", " if any(isinstance(item, str) for item in items) else " ").join(
                 map(str, items)

@@ -1,33 +1,19 @@
 """How to make each kind of sampler use a given number of seconds."""
 
-import importlib
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import dimod
 
 from .._core import machine
+from .judge import lowest_energy
 
 Run = Callable[[int], dimod.SampleSet]  # takes a seed
-_Planner = Callable[[Any, dimod.BinaryQuadraticModel, float], Run]
+Planner = Callable[[Any, Any, float], Run]
 _MOST_REHEARSALS = 5
-
-
-@dataclass(frozen=True)
-class Entrant:
-    """A sampler, and the way to give it a budget."""
-
-    sampler: Any
-    planner: _Planner
-    threads: int | None  # None if unknown
-
-    def prepare(self, bqm: dimod.BinaryQuadraticModel, seconds: float) -> Run:
-        """Warm the sampler up on this model, and return what to time."""
-        return self.planner(self.sampler, bqm, seconds)
 
 
 def _seconds(call: Callable[..., Any], *args: Any, **keywords: Any) -> float:
@@ -70,7 +56,7 @@ def _by_count(
     return run
 
 
-def _annealer(sampler: Any, bqm: dimod.BQM, seconds: float, reads: int = 1) -> Run:
+def annealer(sampler: Any, bqm: dimod.BQM, seconds: float, reads: int = 1) -> Run:
     def sample(count: int, seed: int) -> dimod.SampleSet:
         # Building a schedule with a step for every sweep would eat a long run's time.
         per_step = math.ceil(count / 10_000)
@@ -85,7 +71,7 @@ def _annealer(sampler: Any, bqm: dimod.BQM, seconds: float, reads: int = 1) -> R
     return _by_count(sample, seconds, smallest=2)
 
 
-def _openjij(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
+def openjij(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
     # OpenJij wants labels that it can sort.
     numbered, labels = bqm.relabel_variables_as_integers(inplace=False)
 
@@ -98,7 +84,7 @@ def _openjij(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
     return _by_count(sample, seconds, smallest=2)
 
 
-def _steepest(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
+def steepest(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
     def sample(count: int, seed: int, sparse: bool) -> dimod.SampleSet:
         return sampler.sample(bqm, num_reads=count, seed=seed, large_sparse_opt=sparse)
 
@@ -108,7 +94,7 @@ def _steepest(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
     return _by_count(partial(sample, sparse=sparse), seconds)
 
 
-def _tabu(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
+def tabu(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
     if problem := machine.shortfall(40 * bqm.num_variables**2):
         raise MemoryError(f"tabu's dense matrix {problem}")
     overhead = min(_seconds(sampler.sample, bqm, timeout=1) for _ in range(2))
@@ -116,18 +102,19 @@ def _tabu(sampler: Any, bqm: dimod.BQM, seconds: float) -> Run:
     return lambda seed: sampler.sample(bqm, timeout=timeout, num_reads=1, seed=seed)
 
 
-def _function(function: Any, bqm: dimod.BQM, seconds: float) -> Run:
-    function(bqm, min(seconds, 0.2), 0)
-    return lambda seed: function(bqm, seconds, seed)
+def function(call: Any, model: Any, seconds: float) -> Run:
+    call(model, min(seconds, 0.2), 0)
+    return lambda seed: call(model, seconds, seed)
 
 
-def _any_sampler(sampler: Any, bqm: dimod.BQM, seconds: float, threads: int) -> Run:
+def any_sampler(sampler: Any, model: Any, seconds: float, method: str, threads: int) -> Run:
     """Pass `time_limit` if the sampler takes it. Otherwise call it until the time is up."""
+    parameters = getattr(sampler, "parameters", ())
 
     def sample(seconds: float, seed: int) -> dimod.SampleSet:
         offered = {"time_limit": seconds, "seed": seed, "num_threads": threads}
-        taken = {name: value for name, value in offered.items() if name in sampler.parameters}
-        sampleset = sampler.sample(bqm, **taken)
+        taken = {name: value for name, value in offered.items() if name in parameters}
+        sampleset = getattr(sampler, method)(model, **taken)
         sampleset.resolve()
         return sampleset
 
@@ -135,55 +122,23 @@ def _any_sampler(sampler: Any, bqm: dimod.BQM, seconds: float, threads: int) -> 
         began, found = time.perf_counter(), list[dimod.SampleSet]()
         while not found or (time.perf_counter() - began) * (1 + 0.5 / len(found)) < seconds:
             found.append(sample(seconds, (seed * 1_000_003 + len(found)) % 2**31))
-        return min(found, key=lambda sampleset: sampleset.record.energy.min())
+        return min(found, key=lambda sampleset: lowest_energy(model, sampleset, math.inf))
 
     for _ in range(2):  # the first call may spend its time loading code
         sample(min(seconds, 0.1), 0)
-    return partial(sample, seconds) if "time_limit" in sampler.parameters else repeat
+    return partial(sample, seconds) if "time_limit" in parameters else repeat
 
 
-# Each name's module, class and planner.
-KNOWN: dict[str, tuple[str, str, _Planner | None]] = {
-    "cno": ("dwave_cno", "CNOSampler", None),
-    "annealer": ("dwave.samplers", "SimulatedAnnealingSampler", _annealer),
-    "annealer-x10": ("dwave.samplers", "SimulatedAnnealingSampler", partial(_annealer, reads=10)),
-    "tabu": ("dwave.samplers", "TabuSampler", _tabu),
-    "steepest": ("dwave.samplers", "SteepestDescentSolver", _steepest),
-    "openjij": ("openjij", "SASampler", _openjij),
-}
+def openjij_hubo(sampler: Any, polynomial: dimod.BinaryPolynomial, seconds: float) -> Run:
+    labels = sorted(polynomial.variables, key=repr)
+    index = {label: i for i, label in enumerate(labels)}
+    terms = {
+        tuple(sorted(index[v] for v in term)): bias for term, bias in polynomial.items() if term
+    }
 
+    def sample(count: int, seed: int) -> dimod.SampleSet:
+        found = sampler.sample_hubo(terms, polynomial.vartype.name, num_sweeps=count, seed=seed)
+        samples = found.record.sample, [labels[i] for i in found.variables]
+        return dimod.SampleSet.from_samples(samples, polynomial.vartype, 0, sort_labels=False)
 
-def installed() -> list[str]:
-    names = []
-    for name, (module, _, _) in KNOWN.items():
-        try:
-            importlib.import_module(module)
-        except ImportError:
-            continue
-        names.append(name)
-    return names
-
-
-def entrant(sampler: Any, threads: int) -> Entrant:
-    """Accept a known name, a dimod sampler, or a function of `(bqm, seconds, seed)`."""
-    planner = None
-    if isinstance(sampler, str):
-        if sampler not in KNOWN:
-            raise ValueError(f"unknown sampler {sampler!r}; use one of {', '.join(KNOWN)}")
-        module, name, planner = KNOWN[sampler]
-        try:
-            sampler = getattr(importlib.import_module(module), name)()
-        except ImportError:
-            raise ValueError(f"{sampler!r} needs {module}; install dwave-cno[peers]") from None
-    if isinstance(sampler, type) or not (hasattr(sampler, "sample") or callable(sampler)):
-        raise TypeError(f"expected a sampler, its name or a function, not {sampler!r}")
-    if not hasattr(sampler, "sample"):
-        return Entrant(sampler, _function, None)
-    for kind in type(sampler).__mro__:
-        for module, name, known in KNOWN.values():
-            if kind.__name__ == name and kind.__module__.startswith(module):
-                planner = planner or known
-    if planner:
-        return Entrant(sampler, planner, 1)
-    obeys = "num_threads" in sampler.parameters
-    return Entrant(sampler, partial(_any_sampler, threads=threads), threads if obeys else None)
+    return _by_count(sample, seconds, smallest=2)

@@ -4,15 +4,19 @@ import itertools
 import os
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from copy import deepcopy
 from typing import Any
 
 import dimod
 
 from .._core.checks import finite, flag, integer, positive
-from .._files.reading import read_bqm
+from .._files.reading import read_model
 from .._files.source import plain_name
-from .._sampler.labels import check_bqm, in_vartype, read_states
-from . import budgets
+from .._sampler.doors import DOORS, door_for
+from .apart import SOLVER_TIMES
+from .budgets import Run
+from .entrants import Entrant, entrant_for, installed
+from .judge import lowest_energy
 from .results import Comparison
 
 
@@ -29,11 +33,11 @@ def compare(
     """Run samplers on problems at equal wall time, one run at a time.
 
     Args:
-        problems: A BQM or a file's path, a list of them, or a mapping from names to them.
+        problems: A model or a file's path, a list of them, or a mapping from names to them.
         samplers: A list, or a mapping from names. Each is a dimod sampler, a function
-            `(bqm, seconds, seed) -> SampleSet`, or one of the names `"cno"`, `"annealer"`,
-            `"annealer-x10"`, `"tabu"`, `"steepest"` and `"openjij"`. By default, all of those
-            that are installed.
+            `(model, seconds, seed) -> SampleSet`, or one of the names `"cno"`, `"annealer"`,
+            `"annealer-x10"`, `"tabu"`, `"steepest"`, `"openjij"`, `"cp-sat"` and `"highs"`.
+            By default, all of those that are installed and take the model.
         time_limit: Seconds for each run, or several such budgets.
         seeds: How many seeds, or which. They must be below 2³¹.
         best_known: Each problem's best known energy. By default, the lowest found here.
@@ -42,6 +46,7 @@ def compare(
 
     Returns:
         The runs and their summary. A sampler's failure is recorded there, and not raised.
+        A run on a CQM fails if it returns no feasible row.
     """
     from tqdm import tqdm
 
@@ -51,38 +56,43 @@ def compare(
     seeds = [integer("seeds", seed, 0) for seed in seeds]
     threads = integer("num_threads", num_threads, 1)
     models = {name: _model(problem) for name, problem in _named(problems).items()}
-    samplers = _named(budgets.installed() if samplers is None else samplers, by_path=False)
-    entrants = {name: budgets.entrant(sampler, threads) for name, sampler in samplers.items()}
+    chosen = samplers is not None
+    samplers = _named(installed() if samplers is None else samplers, by_path=False)
+    entrants = {name: entrant_for(sampler, threads) for name, sampler in samplers.items()}
     if not (models and entrants and limits and seeds):
         raise ValueError("compare needs at least one problem, sampler, time limit and seed")
     targets = {name: finite("best_known", value) for name, value in (best_known or {}).items()}
     for name in targets.keys() - models.keys():
         raise ValueError(f"best_known names {name!r}, which is not one of {list(models)}")
 
+    # Of the default samplers, each meets only the models that it takes.
+    heats = [
+        (problem, name, limit)
+        for problem, name, limit in itertools.product(models, entrants, limits)
+        if chosen or door_for(models[problem]).kind in entrants[name].planners
+    ]
     runs = (
         {"problem": problem, "sampler": name, "time_limit": limit, **run}
-        for problem, name, limit in itertools.product(models, entrants, limits)
+        for problem, name, limit in heats
         for run in _runs(entrants[name], models[problem], limit, seeds)
     )
-    total = len(models) * len(entrants) * len(limits) * len(seeds)
+    total = len(heats) * len(seeds)
     bar = tqdm(runs, "comparing", total, leave=False, disable=not flag("progress", progress))
     return Comparison(list(bar), targets)
 
 
-def _runs(
-    entrant: budgets.Entrant, bqm: dimod.BinaryQuadraticModel, limit: float, seeds: list[int]
-) -> Iterator[dict[str, Any]]:
+def _runs(entrant: Entrant, model: Any, limit: float, seeds: list[int]) -> Iterator[dict[str, Any]]:
     run, error = None, None
     try:
-        run = entrant.prepare(bqm.copy(), limit)  # a copy, in case the sampler changes it
+        run = entrant.prepare(_copy(model), limit)  # a copy, in case the sampler changes it
     except Exception as failure:
         error = _describe(failure)
     for seed in seeds:
         record = {"seed": seed, "energy": None, "seconds": None, "cpu_seconds": None}
-        yield record | {"threads": entrant.threads, "error": error} | _timed(run, bqm, seed)
+        yield record | {"threads": entrant.threads, "error": error} | _timed(run, model, seed)
 
 
-def _timed(run: budgets.Run | None, bqm: dimod.BinaryQuadraticModel, seed: int) -> dict[str, Any]:
+def _timed(run: Run | None, model: Any, seed: int) -> dict[str, Any]:
     if run is None:
         return {}
     try:
@@ -90,14 +100,15 @@ def _timed(run: budgets.Run | None, bqm: dimod.BinaryQuadraticModel, seed: int) 
         sampleset = run(seed)
         sampleset.resolve()
         wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-        states = read_states("the sample set", bqm, sampleset)
-        if not len(states) and bqm.num_variables:
-            raise ValueError("the sampler returned no samples")
-        energies = bqm.energies((in_vartype(states, bqm.vartype), bqm.variables))
-        energy = finite("the energy", float(min(energies, default=bqm.offset)))
+        wall, cpu = sampleset.info.get(SOLVER_TIMES, (wall, cpu))
+        energy = lowest_energy(model, sampleset)
     except Exception as failure:
         return {"error": _describe(failure)}
     return {"energy": energy, "seconds": wall, "cpu_seconds": cpu}
+
+
+def _copy(model: Any) -> Any:
+    return model.copy() if hasattr(model, "copy") else deepcopy(model)
 
 
 def _describe(failure: Exception) -> str:
@@ -106,23 +117,26 @@ def _describe(failure: Exception) -> str:
 
 def _model(problem: Any) -> dimod.BinaryQuadraticModel:
     if isinstance(problem, str | os.PathLike):
-        return read_bqm(problem)
-    check_bqm(problem)
+        return read_model(problem)
+    door_for(problem)
     return problem
 
 
 def _named(items: Any, by_path: bool = True) -> dict[str, Any]:
     named: dict[str, Any] = {}
-    if isinstance(items, Mapping):
+    single = isinstance(items, (str, *(door.model for door in DOORS)))  # a polynomial is a mapping
+    if isinstance(items, Mapping) and not single:
         for key, item in items.items():
             named[unused_name(str(key), named)] = item
         return named
-    single = isinstance(items, str | dimod.BinaryQuadraticModel) or not isinstance(items, Iterable)
+    single = single or not isinstance(items, Iterable)
     for item in [items] if single else items:
         if isinstance(item, str | os.PathLike):
             name = plain_name(item).stem if by_path else str(item)
         else:
-            name = "bqm" if by_path else getattr(item, "__name__", type(item).__name__)
+            name = (
+                door_for(item).kind if by_path else getattr(item, "__name__", type(item).__name__)
+            )
         named[unused_name(name, named)] = item
     return named
 

@@ -20,9 +20,23 @@ def descend(model: Model, order: np.ndarray, state: np.ndarray, keep_ties: bool)
 
 def rough_equilibrium(model: Model) -> np.ndarray:
     """Return a state at or near an equilibrium, quickly and always the same."""
-    state = np.random.default_rng(0).integers(2, size=model.size, dtype=np.uint8)
-    _roughly_descend(*model.rows, state, model.fields(state))
-    return state
+    return _rough_rest(model, 0)[0]
+
+
+def switching_costs(model: Model) -> tuple[np.ndarray, float]:
+    """Return the costs of switching out of a few equilibria, and the share of neurons on there."""
+    count = 4 if model.size < 1000 else 1
+    states, fields = map(
+        np.array, zip(*(_rough_rest(model, seed) for seed in range(count)), strict=True)
+    )
+    return np.abs(fields), float(states.mean())
+
+
+def _rough_rest(model: Model, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    state = np.random.default_rng(seed).integers(2, size=model.size, dtype=np.uint8)
+    fields = model.fields(state)
+    _roughly_descend(*model.rows, state, fields)
+    return state, fields
 
 
 def activate(model: Model, batch: np.ndarray, state: np.ndarray) -> bool:

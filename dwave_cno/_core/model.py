@@ -1,7 +1,9 @@
 """A BQM as plain sparse arrays, in the binary form that Hopfield networks use."""
 
+import itertools
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import dimod
 import numpy as np
@@ -26,23 +28,51 @@ class Model:
     @classmethod
     def from_bqm(cls, bqm: dimod.BinaryQuadraticModel) -> "Model":
         """Read a BQM. Neuron i is `bqm.variables[i]`."""
-        linear, (rows, columns, weights), offset = bqm.to_numpy_vectors(sort_labels=False)
-        linear, weights = np.array(linear, np.float64), np.asarray(weights, np.float64)
-        offset = float(offset)
-        _check_finite(bqm, linear, rows, columns, weights, offset)
-        with np.errstate(over="ignore"):
-            if not np.isfinite(16 * (np.abs(linear).sum() + np.abs(weights).sum() + abs(offset))):
-                raise ValueError("the biases are so large that energies overflow a 64-bit float")
+        model = cls._as_stored(bqm)
+        sums, sizes = model._row_totals
+        with np.errstate(over="ignore", invalid="ignore"):
+            if not np.isfinite(16 * (np.abs(model.linear).sum() + sizes.sum() + abs(model.offset))):
+                raise ValueError(model._why_not_finite(bqm.variables))
         if bqm.vartype is dimod.BINARY:
-            return cls.from_edges(linear, rows, columns, weights, offset)
-        spin = cls.from_edges(linear, rows, columns, weights, offset)
-        return cls(
-            2 * (linear - spin.row_sums(spin.weights)),
-            spin.indptr,
-            spin.indices,
-            4 * spin.weights,
-            float(offset + weights.sum() - linear.sum()),
-        )
+            return model
+        np.multiply(model.weights, 4, out=model.weights)
+        offset = float(model.offset + sums.sum() / 2 - model.linear.sum())
+        binary = cls(2 * (model.linear - sums), *model.rows, offset)
+        vars(binary)["_row_totals"] = 4 * sums, 4 * sizes
+        return binary
+
+    @classmethod
+    def _as_stored(cls, bqm: dimod.BinaryQuadraticModel) -> "Model":
+        """Copy the biases, whatever the vartype."""
+        size, count, stored = bqm.num_variables, bqm.num_interactions, bqm.data
+        if not (
+            count > 40 * size
+            and type(stored).__name__.startswith("cyBQM")
+            and hasattr(stored, "_ineighborhood")
+        ):
+            linear, (rows, columns, weights), offset = bqm.to_numpy_vectors(sort_labels=False)
+            return cls.from_edges(
+                np.array(linear, np.float64), rows, columns, weights, float(offset)
+            )
+        # Long rows are copied faster whole, by a method that is private to dimod.
+        require_compiler()
+        indptr = np.append(0, np.cumsum(bqm.degrees(array=True))).astype(np.uint32)
+        indices, weights = np.empty(2 * count, np.uint32), np.empty(2 * count)
+        for i, (start, end) in enumerate(itertools.pairwise(indptr.tolist())):
+            row = stored._ineighborhood(i)
+            indices[start:end], weights[start:end] = row["v"], row["bias"]
+        linear = np.array([bias for _, bias in bqm.iter_linear()], np.float64)
+        return cls(linear, indptr, indices, weights, float(bqm.offset))
+
+    def _why_not_finite(self, labels: Any) -> str:
+        for i in np.flatnonzero(~np.isfinite(self.linear))[:1]:
+            return f"the linear bias of {labels[i]!r} is {self.linear[i]}; biases must be finite"
+        for k in np.flatnonzero(~np.isfinite(self.weights))[:1]:
+            pair = labels[self.indices[k]], labels[self.owners()[k]]
+            return f"the quadratic bias of {pair!r} is {self.weights[k]}; biases must be finite"
+        if not np.isfinite(self.offset):
+            return f"the offset is {self.offset}; it must be finite"
+        return "the biases are so large that energies overflow a 64-bit float"
 
     @classmethod
     def from_edges(
@@ -81,6 +111,18 @@ class Model:
     def degrees(self) -> np.ndarray:
         return np.diff(self.indptr).astype(np.int64)
 
+    @cached_property
+    def _row_totals(self) -> tuple[np.ndarray, np.ndarray]:
+        sums, sizes = np.empty(self.size), np.empty(self.size)
+        _add_up_rows(self.indptr, self.weights, sums, sizes)
+        return sums, sizes
+
+    @property
+    def reach(self) -> np.ndarray:
+        """The largest size that each neuron's field can have."""
+        sums, sizes = self._row_totals
+        return np.abs(self.linear + sums / 2) + sizes / 2
+
     def owners(self) -> np.ndarray:
         """Return the row of each stored coupling."""
         return np.repeat(np.arange(self.size, dtype=np.uint32), self.degrees)
@@ -100,11 +142,19 @@ class Model:
         """Return the model in which neuron k is `order[k]`. Its columns are not sorted."""
         place = np.empty(self.size, np.uint32)
         place[order] = np.arange(self.size)
-        indptr = np.concatenate([[0], np.cumsum(self.degrees[order])])
-        source = np.repeat(self.indptr[order] - indptr[:-1], self.degrees[order])
-        source += np.arange(len(source))
-        rows = indptr.astype(np.uint32), place[self.indices[source]], self.weights[source]
-        return Model(self.linear[order], *rows, self.offset)
+        indptr = np.append(0, np.cumsum(self.degrees[order])).astype(np.uint32)
+        indices, weights = np.empty_like(self.indices), np.empty_like(self.weights)
+        _gather_rows(*self.rows, order, place, indices, weights)
+        return Model(self.linear[order], indptr, indices, weights, self.offset)
+
+    def restricted(self, kept: np.ndarray) -> "Model":
+        """Keep the marked neurons, as if the others were off, and drop couplings of zero."""
+        live = (self.weights != 0) & kept[self.indices] & np.repeat(kept, self.degrees)
+        indptr = np.append(0, np.cumsum(self.row_sums(live)[kept])).astype(np.uint32)
+        place = (np.cumsum(kept) - 1).astype(np.uint32)
+        return Model(
+            self.linear[kept], indptr, place[self.indices[live]], self.weights[live], self.offset
+        )
 
     def fields(self, state: np.ndarray) -> np.ndarray:
         fields = self.linear.copy()
@@ -113,25 +163,6 @@ class Model:
 
     def energy(self, state: np.ndarray) -> float:
         return self.offset + float((self.fields(state) + self.linear)[state == 1].sum()) / 2
-
-
-def _check_finite(
-    bqm: dimod.BinaryQuadraticModel,
-    linear: np.ndarray,
-    rows: np.ndarray,
-    columns: np.ndarray,
-    weights: np.ndarray,
-    offset: float,
-) -> None:
-    for i in np.flatnonzero(~np.isfinite(linear))[:1]:
-        raise ValueError(
-            f"the linear bias of {bqm.variables[i]!r} is {linear[i]}; biases must be finite"
-        )
-    for k in np.flatnonzero(~np.isfinite(weights))[:1]:
-        pair = bqm.variables[rows[k]], bqm.variables[columns[k]]
-        raise ValueError(f"the quadratic bias of {pair!r} is {weights[k]}; biases must be finite")
-    if not np.isfinite(offset):
-        raise ValueError(f"the offset is {offset}; it must be finite")
 
 
 @kernel
@@ -176,3 +207,31 @@ def _add_active_rows(
         if state[i]:
             for k in range(indptr[i], indptr[i + 1]):
                 fields[indices[k]] += weights[k]
+
+
+@kernel
+def _add_up_rows(
+    indptr: np.ndarray, weights: np.ndarray, sums: np.ndarray, sizes: np.ndarray
+) -> None:
+    for i in range(len(sums)):
+        total = size = 0.0
+        for k in range(indptr[i], indptr[i + 1]):
+            total, size = total + weights[k], size + abs(weights[k])
+        sums[i], sizes[i] = total, size
+
+
+@kernel
+def _gather_rows(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    weights: np.ndarray,
+    order: np.ndarray,
+    place: np.ndarray,
+    new_indices: np.ndarray,
+    new_weights: np.ndarray,
+) -> None:
+    at = 0
+    for i in order:
+        for k in range(indptr[i], indptr[i + 1]):
+            new_indices[at], new_weights[at] = place[indices[k]], weights[k]
+            at += 1

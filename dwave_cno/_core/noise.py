@@ -4,6 +4,7 @@ import numpy as np
 
 from .jit import helper
 from .settings import Settings
+from .vectors import LANES
 
 TABLE_BITS = 11
 RUNGS = 48
@@ -53,7 +54,6 @@ def rung(start: float, stop: float, sweep: int, sweeps: int) -> int:
 def ladder(
     costs: np.ndarray,
     hot: float = _HOT_ACCEPTANCE,
-    ignored: float = _IGNORED_SHARE,
 ) -> np.ndarray:
     """Return falling temperatures that suit moves with these costs out of equilibria.
 
@@ -66,7 +66,7 @@ def ladder(
     costs = costs[np.linspace(0, len(costs) - 1, 512).astype(int)]
     # Where costs form a continuum, the cheapest few of each scale are not worth cooling for.
     for scale in np.split(costs, np.flatnonzero(costs[1:] > 8 * costs[:-1]) + 1):
-        cheapest = scale[: 1 + int(ignored * len(scale))]
+        cheapest = scale[: 1 + int(_IGNORED_SHARE * len(scale))]
         if np.count_nonzero(np.diff(cheapest) > 1e-6 * cheapest[-1]) > 3:
             cheapest[:] = cheapest[-1]
     lowest, highest = np.log(costs[1] / 8), np.log(costs[-1] / 2)
@@ -97,7 +97,7 @@ def as_asked(temperatures: np.ndarray, settings: Settings) -> np.ndarray:
     return 1 / np.maximum(betas, 1e-250)
 
 
-def thresholds(settings: Settings) -> np.ndarray:
+def _thresholds(settings: Settings) -> np.ndarray:
     """Return the table of draws for a single neuron's switch, by Metropolis's or Gibbs's rule."""
     if settings.proposal_acceptance_criteria == "Metropolis":
         return EXPONENTIALS
@@ -110,7 +110,11 @@ def draw_streams(rng: np.random.Generator, count: int) -> np.ndarray:
     return rng.integers(2**63, size=(count, 1), dtype=np.uint64)
 
 
-def random_states(rng: np.random.Generator, count: int, size: int) -> np.ndarray:
-    """Return fair coin flips."""
-    random_bytes = rng.integers(256, size=(count, (size + 7) // 8), dtype=np.uint8)
-    return np.unpackbits(random_bytes, axis=1, count=size)
+def allowances(temperatures: np.ndarray, settings: Settings, dtype: np.dtype) -> np.ndarray:
+    """Return for each temperature a table of what a switch may cost, to read vectors from."""
+    draws = np.resize(_thresholds(settings), 2**TABLE_BITS + LANES)
+    if dtype.kind != "i":
+        return temperatures[..., None] * draws
+    most, real = np.iinfo(dtype).max, np.float32 if dtype.itemsize < 4 else np.float64
+    table = np.minimum(temperatures, 1e30).astype(real)[..., None] * draws.astype(real)
+    return np.clip(np.ceil(table, out=table), -most, most, out=table).astype(dtype)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .batches import Batches
 from .model import Model
-from .sets import Sets
+from .polynomial import Polynomial
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,15 @@ class Quadratic:
     """A model whose neurons switch one at a time, batch by batch. A state is a row of bits."""
 
     model: Model
+    batches: Batches
+    ordered: bool = False  # whether the caller chose the batches, so that their order must hold
+
+
+@dataclass(frozen=True)
+class HigherOrder:
+    """A polynomial whose neurons switch one at a time. No term has two in one batch."""
+
+    polynomial: Polynomial
     batches: Batches
 
 
@@ -40,27 +49,6 @@ class Route:
 
     distances: np.ndarray
     ends: tuple[np.ndarray, np.ndarray] | None  # on a path: each city's cost as first and as last
-
-
-@dataclass(frozen=True)
-class Register:
-    bits: np.ndarray  # smallest first
-    coefficients: np.ndarray  # from 1, and able to sum to every integer up to their total
-    curvature: float  # D
-
-    def write(self, state: np.ndarray, value: int) -> None:
-        for bit, coefficient in zip(self.bits[::-1], self.coefficients[::-1], strict=True):
-            state[bit] = value >= coefficient
-            value -= coefficient * int(state[bit])
-
-
-@dataclass(frozen=True)
-class Choices:
-    """A model with disjoint groups of at most one active neuron, and slack registers."""
-
-    model: Model
-    groups: Sets
-    registers: list[Register]
 
 
 def _unchanged(state: np.ndarray) -> np.ndarray:

@@ -39,10 +39,14 @@ class Sets:
         return Sets(self.members[np.repeat(wanted, self.sizes)], self.sizes[wanted])
 
     def split_disjoint(self, size: int) -> tuple["Sets", "Sets"]:
-        """Greedily take disjoint sets, largest first. Return them and the rest."""
-        order, taken = np.argsort(-self.sizes, kind="stable"), np.zeros(len(self), np.bool_)
-        _take_disjoint(self.members, self.bounds(), order, np.zeros(size, np.bool_), taken)
+        taken = self.disjoint(size, -self.sizes)
         return self.select(taken), self.select(~taken)
+
+    def disjoint(self, size: int, ranks: np.ndarray) -> np.ndarray:
+        """Greedily mark sets that do not overlap, lowest rank first."""
+        order, taken = np.argsort(ranks, kind="stable"), np.zeros(len(self), np.bool_)
+        _take_disjoint(self.members, self.bounds(), order, np.zeros(size, np.bool_), taken)
+        return taken
 
 
 @kernel

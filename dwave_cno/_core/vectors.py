@@ -1,6 +1,7 @@
 """Vectors of 32 lanes for kernels, as generic LLVM types that compile for any CPU.
 
-Lane k belongs to network k of a block. A *mask* is a uint32 with one bit for each lane.
+A *mask* is a vector of bytes that are all ones or all zeros. Unlike a word of bits, it needs no
+unpacking on CPUs without mask registers.
 These functions work only inside compiled code.
 """
 
@@ -12,7 +13,6 @@ from numba import types
 from numba.extending import intrinsic, models, register_model
 
 LANES = 32
-ALL_LANES = 2**LANES - 1
 
 _Typed = tuple[Any, Callable[..., Any]]
 
@@ -44,19 +44,6 @@ def _splat(builder: Any, scalar: Any) -> Any:
     return builder.shuffle_vector(
         first, blank, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
     )
-
-
-def _add(builder: Any, left: Any, right: Any) -> Any:
-    return (builder.add if _is_integer(left) else builder.fadd)(left, right)
-
-
-def _less(builder: Any, left: Any, right: Any) -> Any:
-    compare = builder.icmp_signed if _is_integer(left) else builder.fcmp_ordered
-    return builder.bitcast(compare("<", left, right), ir.IntType(LANES))
-
-
-def _bits(builder: Any, mask: Any) -> Any:
-    return builder.bitcast(mask, ir.VectorType(ir.IntType(1), LANES))
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
@@ -96,69 +83,110 @@ def spread(typing: Any, scalar: Any) -> _Typed:
     return _Vector(scalar)(scalar), build
 
 
-@intrinsic
-def widen(typing: Any, vector: Any) -> _Typed:
-    """Return the vector as float64."""
+def _arithmetic(whole: str, real: str) -> Any:
+    def operation(typing: Any, left: Any, right: Any) -> _Typed:
+        def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return getattr(builder, whole if _is_integer(args[0]) else real)(*args)
 
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        wide = ir.VectorType(ir.DoubleType(), LANES)
-        return builder.sitofp(args[0], wide) if _is_integer(args[0]) else args[0]
+        return left(left, left), build
 
-    return _Vector(types.float64)(vector), build
-
-
-@intrinsic
-def add_where(typing: Any, vector: Any, mask: Any, addend: Any) -> _Typed:
-    """Return `vector + addend` in the masked lanes, and `vector` in the others."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(_bits(builder, args[1]), _add(builder, args[0], args[2]), args[0])
-
-    return vector(vector, types.uint32, vector), build
+    return intrinsic(operation)
 
 
-@intrinsic
-def add_product(typing: Any, vector: Any, left: Any, right: Any) -> _Typed:
-    """Return `vector + left * right`."""
+add = _arithmetic("add", "fadd")
+subtract = _arithmetic("sub", "fsub")
+multiply = _arithmetic("mul", "fmul")
+both = _arithmetic("and_", "")
+differ = _arithmetic("xor", "")
 
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        multiply = builder.mul if _is_integer(args[0]) else builder.fmul
-        return _add(builder, args[0], multiply(args[1], args[2]))
 
-    return vector(vector, vector, vector), build
+def _resized(builder: Any, vector: Any, element: Any) -> Any:
+    target = ir.VectorType(element, LANES)
+    if vector.type == target:
+        return vector
+    if not isinstance(element, ir.IntType):
+        return builder.sitofp(vector, target)
+    return (builder.sext if element.width > vector.type.element.width else builder.trunc)(
+        vector, target
+    )
 
 
 @intrinsic
-def signs(typing: Any, like: Any, plus: Any, minus: Any) -> _Typed:
-    """Return +1 in the lanes of mask `plus`, -1 in those of `minus` and 0 elsewhere."""
+def cast(typing: Any, vector: Any, like: Any) -> _Typed:
+    """Return the vector in the number type of another vector, or of an array."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        result = _zeros(args[0])
-        for mask, value in ((args[1], 1), (args[2], -1)):
-            filled = _splat(builder, context.get_constant(like.dtype, value))
-            result = builder.select(_bits(builder, mask), filled, result)
-        return result
+        return _resized(builder, args[0], context.get_value_type(like.dtype))
 
-    return like(like, types.uint32, types.uint32), build
+    return _Vector(like.dtype)(vector, like), build
 
 
 @intrinsic
-def negative(typing: Any, vector: Any) -> _Typed:
-    """Return the mask of the lanes below zero."""
+def only(typing: Any, mask: Any, vector: Any) -> _Typed:
+    """Return the vector in the masked lanes, and zero in the others."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _less(builder, args[0], _zeros(args[0]))
+        wide = _resized(builder, args[0], ir.IntType(vector.dtype.bitwidth))
+        return builder.bitcast(
+            builder.and_(wide, builder.bitcast(args[1], wide.type)), args[1].type
+        )
 
-    return types.uint32(vector), build
+    return vector(mask, vector), build
 
 
 @intrinsic
-def affordable(typing: Any, field: Any, active: Any, allowance: Any) -> _Typed:
-    """Return the mask of the lanes where switching the neuron costs less than `allowance`."""
+def negated(typing: Any, mask: Any, vector: Any) -> _Typed:
+    """Return the vector with its sign reversed in the masked lanes."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        subtract = builder.sub if _is_integer(args[0]) else builder.fsub
-        opposite = subtract(_zeros(args[0]), args[0])
-        return _less(builder, builder.select(_bits(builder, args[1]), opposite, args[0]), args[2])
+        if not _is_integer(args[1]):
+            chosen = builder.icmp_signed("<", args[0], _zeros(args[0]))
+            return builder.select(chosen, builder.fsub(_zeros(args[1]), args[1]), args[1])
+        wide = _resized(builder, args[0], args[1].type.element)
+        return builder.sub(builder.xor(args[1], wide), wide)
 
-    return types.uint32(field, types.uint32, field), build
+    return vector(mask, vector), build
+
+
+@intrinsic
+def less(typing: Any, left: Any, right: Any) -> _Typed:
+    """Return the mask of the lanes where `left < right`."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        compare = builder.icmp_signed if _is_integer(args[0]) else builder.fcmp_ordered
+        return _resized(builder, compare("<", *args), ir.IntType(8))
+
+    return _Vector(types.int8)(left, left), build
+
+
+@intrinsic
+def clamped(typing: Any, vector: Any, limit: Any) -> _Typed:
+    """Return whole numbers, cut off at plus and minus `limit`."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value, high = args[0], _splat(builder, args[1])
+        low = builder.sub(_zeros(high), high)
+        value = builder.select(builder.icmp_signed("<", value, high), value, high)
+        return builder.select(builder.icmp_signed(">", value, low), value, low)
+
+    return vector(vector, vector.dtype), build
+
+
+@intrinsic
+def as_bits(typing: Any, mask: Any) -> _Typed:
+    """Return a mask as a word, with bit k for lane k."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(
+            builder.icmp_signed("<", args[0], _zeros(args[0])), ir.IntType(LANES)
+        )
+
+    return types.uint32(mask), build
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> _Typed:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.IntType(1)(1))
+
+    return types.uint64(types.uint64), build

@@ -3,22 +3,25 @@
 import itertools
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import dimod
 
 from .._core.checks import flag, one_of
 from .._models.cities import Instance
+from .archives import read_cqm_file, read_dqm_file
 from .biqmac import read_biqmac
 from .bqm import read_bqm_file
 from .bqm_json import read_bqm_json
+from .cnf import read_cnf
 from .coo import read_coo
 from .dimacs import read_clique, read_independent_set
 from .entries import body, edge_list
 from .gset import read_gset
+from .lp import read_lp
 from .matrix_market import read_matrix_market
 from .npy import read_npy
+from .opb import read_opb
 from .problem import Problem
 from .qaplib import read_qaplib
 from .qubo import read_qubo
@@ -48,6 +51,12 @@ _TABLE = {
     "json": Format(read_bqm_json, ".json", r"\{"),
     "npy": Format(read_npy, ".npy", b"\x93NUMPY"),
     "mtx": Format(read_matrix_market, ".mtx .mm", r"%%MatrixMarket"),
+    "lp": Format(read_lp, ".lp", r"m(ax|in)imi[sz]e\s*$"),
+    "opb": Format(read_opb, ".opb", r"\*\s*#variable="),
+    "cqm": Format(read_cqm_file, ".cqm", b"DIMODCQM"),
+    "dqm": Format(read_dqm_file, ".dqm", b"DIMODDQM"),
+    "cnf": Format(read_cnf, ".cnf", r"p\s+cnf\b"),
+    "wcnf": Format(read_cnf, ".wcnf", r"p\s+wcnf\b"),
     "csv": Format(read_sheet, ".csv .tsv"),
     "matrix": Format(read_matrix, ""),
     "cities": Format(read_cities, ""),
@@ -83,8 +92,7 @@ def read_file(
             f"{path}: this {format} file's variables are not {vartype}; leave vartype out"
         )
     if maximize and found.sign == 1:
-        found.model.scale(-1)
-        return replace(found, sign=-1)
+        return found.maximised()
     return found
 
 

@@ -45,13 +45,18 @@ class PermutationPopulation(ScalarPopulation):
         side, stream = self._side, draw_streams(self._runtime.rng, 1)[0]
         self.ladder, costs = np.zeros(noise.RUNGS), np.zeros((4, side, side))
         for state, record in zip(self._starts, costs, strict=False):
-            self._anneal(state.copy(), stream, iter([(0.0, 1.0, 8)]), record)
+            self._anneal(0, state.copy(), stream, iter([(0.0, 1.0, 8)]), record)
         # Each row is offered `side` swaps in a sweep, so a smaller share need be accepted.
         hot = 0.22 / side
         self.ladder = noise.as_asked(noise.ladder(costs, hot), self._runtime.settings)
 
     def _anneal(
-        self, state: np.ndarray, stream: np.ndarray, slices: Slices, costs: np.ndarray | None = None
+        self,
+        k: int,
+        state: np.ndarray,
+        stream: np.ndarray,
+        slices: Slices,
+        costs: np.ndarray | None = None,
     ) -> float:
         costs = np.empty((self._side, self._side)) if costs is None else costs
         current, excess = state.copy(), 0.0

@@ -6,19 +6,23 @@ import numpy as np
 
 from .._core.problems import Form
 from .._core.runtime import Runtime
-from .._networks.choice import ChoicePopulation
+from .._networks.constraint.population import ConstraintPopulation
+from .._networks.higher_order.population import HigherOrderPopulation
 from .._networks.hopfield.annealed import AnnealedPopulation
 from .._networks.hopfield.paper import PaperPopulation
+from .._networks.hopfield.solo import SoloPopulation
 from .._networks.permutation import PermutationPopulation
 from .._networks.tour.population import TourPopulation
 from .._swarm.population import Population
 
 KINDS: tuple[Any, ...] = (
     PaperPopulation,
+    SoloPopulation,
     AnnealedPopulation,
     TourPopulation,
     PermutationPopulation,
-    ChoicePopulation,
+    ConstraintPopulation,
+    HigherOrderPopulation,
 )
 
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from .._analysis.batches import given_batches
 from .._analysis.plain import plain_form
-from .._analysis.structure import find_structure
+from .._analysis.structure import find_structures
 from .._core import descent
+from .._core.bits import free_switches, random_states
 from .._core.clock import Clock
 from .._core.model import Model
-from .._core.noise import random_states
 from .._core.problems import Form
 from .._core.settings import Settings
 from .task import Task
@@ -30,13 +30,13 @@ class QuadraticTask(Task):
         self._stops: np.ndarray | None = None  # the neurons of a tour, stop by stop
 
     def forms(self, settings: Settings, clock: Clock) -> list[Form]:
-        model, structure = self._model, None
+        model, structures = self._model, []
         if settings.method != "paper" and self._groups is not None and not clock.halted():
             given = None if isinstance(self._groups, str) else self._groups
-            structure = find_structure(model, given, clock.halted)
-        self.structure = structure.summary() if structure else None
+            structures = find_structures(model, given, clock)
+        self.structure = structures[0].summary if structures else None
         self._keep_ties = settings.method != "paper"
-        self._stops = structure.route.grid if structure and structure.route else None
+        self._stops = structures[0].stops if structures else None
         building = self.finishing_seconds(1)  # the two take about as long
         if building > _SLOW_BUILDING_SECONDS and clock.halted(needed=building):
             return []
@@ -44,7 +44,7 @@ class QuadraticTask(Task):
         self.num_batches = len(plain.problem.batches)
         if plain.problem.model is model:
             self._order = plain.problem.batches.order
-        return [*(structure.forms(model) if structure else []), plain]
+        return [*(structure.form for structure in structures), plain]
 
     def energy(self, state: np.ndarray) -> float:
         return self._model.energy(state)
@@ -62,11 +62,7 @@ class QuadraticTask(Task):
                 twin = state.copy()
                 twin[stops] = state[self._stops]
                 yield twin
-        yield 1 - state
-        for neuron in np.flatnonzero(np.abs(self._model.fields(state)) <= self.rounding):
-            twin = state.copy()
-            twin[neuron] ^= 1
-            yield twin
+        yield from free_switches(state, np.abs(self._model.fields(state)) <= self.rounding)
 
     def finishing_seconds(self, rows: int) -> float:
         each = 40 * self.size + 5 * len(self._model.weights) + 30_000

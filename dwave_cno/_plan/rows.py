@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._core.clock import Clock
+from .._core.program import INFEASIBLE
 from .._swarm.swarm import Candidate, Swarm
 from .task import Task
 
@@ -26,7 +27,12 @@ class Rows:
         state = self._task.finish(state)
         if state.tobytes() in self._found:
             return None
-        return self._found.setdefault(state.tobytes(), Candidate(self._task.energy(state), state))
+        energy = self._task.energy(state)
+        if energy >= INFEASIBLE and any(
+            found.energy < INFEASIBLE for found in self._found.values()
+        ):
+            return None
+        return self._found.setdefault(state.tobytes(), Candidate(energy, state))
 
     def add_ties(self) -> None:
         """Walk the plateau of the best states, which a descent has no reason to cross."""

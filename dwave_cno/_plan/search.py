@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core import machine
 from .._core.clock import Clock
+from .._core.program import INFEASIBLE
 from .._core.runtime import Runtime
 from .._core.settings import Settings
 from .._networks.hopfield.paper import PAPER_POPULATION
@@ -85,7 +86,7 @@ def _describe(
             "sampling_ns": int(1e9 * (clock.elapsed() - prepared)),
             "postprocessing_ns": 0,
         },
-        "history": outcome.history if outcome else [],
+        "history": [row for row in outcome.history if row[2] < INFEASIBLE] if outcome else [],
         "stop_reason": outcome.stop_reason if outcome else clock.halt_reason or "empty",
         "num_batches": task.num_batches,
         "structure": task.structure,

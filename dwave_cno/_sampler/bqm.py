@@ -12,7 +12,14 @@ from .._core.runtime import Runtime
 from .._core.settings import SCHEDULES, Settings
 from .._plan.quadratic import Groups, QuadraticTask
 from .._plan.search import search
-from .labels import check_bqm, in_vartype, read_initial_states, read_partition, read_sets
+from .labels import (
+    check_bqm,
+    fill_initial_states,
+    in_vartype,
+    read_partition,
+    read_sets,
+    read_states,
+)
 from .results import Columns, timed
 
 _Sets = Iterable[Iterable[Hashable]]
@@ -119,9 +126,10 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
         self.remove_unknown_kwargs(**unknown)
         check_bqm(bqm)
         runtime = Runtime(Settings.from_keywords(**keywords))
-        initial, reads = read_initial_states(
-            bqm, initial_states, initial_states_generator, num_reads
+        given = read_states(
+            "initial_states", bqm.variables, [] if initial_states is None else initial_states
         )
+        initial, reads = fill_initial_states(given, initial_states_generator, num_reads)
         runtime.settings = replace(runtime.settings, num_reads=reads)
         groups = _read_structure(bqm, structure)
         parts = None if batches is None else read_partition(bqm, batches)
@@ -145,6 +153,6 @@ def _read_structure(bqm: dimod.BinaryQuadraticModel, structure: Any) -> Groups:
 def _pricing(bqm: dimod.BinaryQuadraticModel) -> Callable[[np.ndarray], np.ndarray]:
     """Return a function that gives dimod's own energies for rows in the BQM's order."""
     # Matching many labels is slow enough to delay a stop, so drop them before the search.
-    if bqm.num_variables > 10_000 and not bqm.variables.is_range and bqm.dtype != object:
+    if bqm.num_variables > 50_000 and bqm.dtype != object and not bqm.variables.is_range:
         bqm, _ = bqm.relabel_variables_as_integers(inplace=False)
     return lambda samples: np.asarray(bqm.energies((samples, bqm.variables)), np.float64)

@@ -11,12 +11,16 @@ from .._core.checks import integer, one_of
 
 def check_bqm(bqm: Any) -> None:
     if not isinstance(bqm, dimod.BinaryQuadraticModel):
-        hint = "; use dimod.cqm_to_bqm" if isinstance(bqm, dimod.ConstrainedQuadraticModel) else ""
+        hint = (
+            "; use CNOCQMSampler, or dimod.cqm_to_bqm"
+            if isinstance(bqm, dimod.ConstrainedQuadraticModel)
+            else ""
+        )
         raise TypeError(f"expected a dimod.BinaryQuadraticModel, not {type(bqm).__name__}{hint}")
 
 
-def read_states(name: str, bqm: dimod.BinaryQuadraticModel, samples: Any) -> np.ndarray:
-    """Return rows of 0 and 1 in the BQM's variable order, from samples of either vartype."""
+def read_values(name: str, variables: Any, samples: Any) -> np.ndarray:
+    """Return one row for each sample, in the order of `variables`."""
     if hasattr(samples, "columns"):  # dimod would drop a table's labels
         samples = np.asarray(samples), list(samples.columns)
     try:
@@ -24,15 +28,21 @@ def read_states(name: str, bqm: dimod.BinaryQuadraticModel, samples: Any) -> np.
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} cannot be read as samples: {error}") from None
     if not len(values):
-        return np.empty((0, bqm.num_variables), np.uint8)
+        return np.empty((0, len(variables)))
     columns = {label: column for column, label in enumerate(labels)}
-    for label in bqm.variables:
+    for label in variables:
         if label not in columns:
             raise ValueError(f"{name} has no value for the variable {label!r}")
-    if len(labels) > bqm.num_variables:
-        extra = next((label for label in labels if label not in bqm.variables), None)
+    if len(labels) > len(variables):
+        extra = next((label for label in labels if label not in variables), None)
         problem = "repeats a variable" if extra is None else f"has the unknown variable {extra!r}"
         raise ValueError(f"{name} {problem}")
+    return values[:, [columns[label] for label in variables]]
+
+
+def read_states(name: str, variables: Any, samples: Any) -> np.ndarray:
+    """Return rows of 0 and 1, from samples of either vartype."""
+    values = read_values(name, variables, samples)
     ones = values == 1
     if isinstance(samples, dimod.SampleSet):
         off = -1 if samples.vartype is dimod.SPIN else 0
@@ -40,18 +50,32 @@ def read_states(name: str, bqm: dimod.BinaryQuadraticModel, samples: Any) -> np.
         off = -1 if (values == -1).any() else 0
     for value in values[~ones & (values != off)][:1]:
         raise ValueError(f"{name} holds {value}; values must all be 0 or 1, or all -1 or +1")
-    return np.ascontiguousarray(ones[:, [columns[label] for label in bqm.variables]], np.uint8)
+    return np.ascontiguousarray(ones, np.uint8)
 
 
-def read_initial_states(
-    bqm: dimod.BinaryQuadraticModel, samples: Any, generator: Any, num_reads: Any
+def read_within(
+    name: str, variables: Any, samples: Any, lower: Any, upper: np.ndarray, steps: Any
+) -> np.ndarray:
+    """Return rows within bounds. `steps` is 0 for a real, 1 for an integer and 2 for a spin."""
+    values = read_values(name, variables, samples).astype(np.float64)
+    whole = (values - lower * (steps == 2)) % np.maximum(steps, 1) == 0
+    for row, i in np.argwhere(~((lower <= values) & (values <= upper) & (whole | (steps == 0))))[
+        :1
+    ]:
+        raise ValueError(
+            f"{name} gives {variables[i]!r} the value {values[row, i]:g}, which it cannot take"
+        )
+    return values
+
+
+def fill_initial_states(
+    states: np.ndarray, generator: Any, num_reads: Any
 ) -> tuple[np.ndarray, int]:
     """Return the starting states and the number of reads, by `dimod.Initialized`'s rules.
 
     Unlike dimod, keep states beyond `num_reads`: the best of them may be the last.
     """
     one_of("initial_states_generator", generator, ("none", "tile", "random"))
-    states = read_states("initial_states", bqm, [] if samples is None else samples)
     reads = max(len(states), 1) if num_reads is None else integer("num_reads", num_reads, 1)
     if generator == "none" and len(states) < reads:
         raise ValueError(

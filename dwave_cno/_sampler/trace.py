@@ -38,7 +38,7 @@ def trace_network(
         rng = np.random.default_rng(None if seed is None else integer("seed", seed, 0))
         states = rng.integers(2, size=(1, model.size), dtype=np.uint8)
     else:
-        states = read_states("initial_state", bqm, initial_state)
+        states = read_states("initial_state", bqm.variables, initial_state)
     if len(states) != 1:
         raise ValueError(f"initial_state must be one sample, not {len(states)}")
     if batches is None:

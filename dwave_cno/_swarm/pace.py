@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .._core.clock import Clock
+from .._core.workers import Workers
 
 # Kernels return to Python about this often, so that deadlines and Ctrl-C are noticed.
 _SLICE_SECONDS = 0.004
@@ -20,8 +21,10 @@ class Effort:
 class Pace:
     """Cuts anneals into short slices, and learns how long a sweep takes."""
 
-    def __init__(self, clock: Clock, rounds: int, estimate: float, extra_sweeps: int) -> None:
-        self._rounds = rounds  # how many anneals each thread makes in an iteration
+    def __init__(
+        self, clock: Clock, workers: Workers, tasks: int, estimate: float, extra_sweeps: float
+    ) -> None:
+        self.tasks, self._rounds = tasks, workers.rounds(tasks)
         self._extra_sweeps = extra_sweeps
         self.estimate = self.sweep_seconds = estimate  # a fixed formula's, and as measured
         self._clock = clock

@@ -31,8 +31,10 @@ class Population(ABC):
     pace: Pace
     default_sweeps: int  # over all iterations, when the caller sets no budget
     natural_sweeps: float  # a budget up to this size is best spent on one anneal
+    shortest_sweeps = 1.0  # and no anneal should be shorter than this
     patience: int  # stalled iterations before a timed search starts afresh
     ladder: np.ndarray | None = None  # the temperatures of a full anneal
+    guest: np.ndarray | None = None  # a rival's state, from which one network restarts next
     effort = Effort(0)  # what the next iteration may spend
 
     @staticmethod
@@ -59,6 +61,15 @@ class Population(ABC):
     def improved(self, memory: Memory, states: np.ndarray, energies: np.ndarray) -> np.ndarray:
         """Return which networks take their new equilibrium as their own best."""
         return energies < memory.energies
+
+    @property
+    def sweep_work(self) -> float:
+        """Estimate the seconds of one sweep of every network, whatever the threads."""
+        return self.pace.estimate * self.pace.tasks
+
+    def encode(self, state: np.ndarray) -> np.ndarray:
+        """Return a state of the problem as this kind spells it."""
+        return state
 
     def nearby(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return a state near each of `size` given ones, and its energy, to vary the rows."""

@@ -1,5 +1,7 @@
 """The progress bar of a search."""
 
+from .._core.program import INFEASIBLE
+
 
 class ProgressBar:
     """Shows the share of the budget spent and the best energy, on standard error."""
@@ -14,7 +16,10 @@ class ProgressBar:
 
     def update(self, share: float, energy: float) -> None:
         if self._bar is not None:
-            self._bar.set_postfix_str(f"best energy {energy:.10g}", refresh=False)
+            self._bar.set_postfix_str(
+                f"best energy {energy:.10g}" if energy < INFEASIBLE else "nothing feasible yet",
+                refresh=False,
+            )
             self._bar.update(0.999 * min(share, 1.0) - self._bar.n)
 
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""Rival swarms share one budget, and the best one carries on."""
+"""Rival swarms share one budget. The leader gets most of it, and the others further chances."""
 
 import math
 from dataclasses import dataclass
@@ -7,6 +7,9 @@ from .._core.clock import Clock
 from .._core.settings import Settings
 from .schedule import Schedule
 from .swarm import Swarm
+
+# At these shares of the budget all rivals run again, each from the best state so far.
+_REMATCHES = (0.25, 0.6)
 
 
 @dataclass(frozen=True)
@@ -18,18 +21,23 @@ class Outcome:
 
 def race(swarms: list[Swarm], settings: Settings, clock: Clock, rounding: float) -> Outcome:
     """Run swarms until a stop applies. Energies within `rounding` count as equal."""
-    running, history = swarms, list[list[float]]()
-    best, stalled = math.inf, 0
+    leader, history = swarms[0], list[list[float]]()
+    best, stalled, rematches = math.inf, 0, [0.0, *_REMATCHES] * (len(swarms) > 1)
     with Schedule(settings, clock) as schedule:
         while True:
-            for swarm in running:
-                if swarm.best_energy == math.inf or not clock.halted():
-                    with schedule.turn(swarm.population, racing=len(running) > 1) as effort:
+            racing = bool(rematches) and schedule.progress >= rematches[0]
+            rematches = rematches[racing:]
+            for swarm in swarms:
+                runs = racing or swarm is leader or schedule.is_cheap(swarm.population)
+                if runs and (swarm.best_energy == math.inf or not clock.halted()):
+                    if history and swarm.best_energy > leader.best_energy + rounding:
+                        swarm.welcome(leader.best_state())
+                    with schedule.turn(swarm.population, racing) as effort:
                         swarm.step(effort)
-            lowest = min(swarm.best_energy for swarm in running)
+            lowest = min(swarm.best_energy for swarm in swarms)
             stalled = 0 if lowest < best - rounding else stalled + 1
             best = min(best, lowest)
             history.append([len(history) + 1, clock.elapsed(), best])
-            running = [next(s for s in running if s.best_energy <= lowest + rounding)]
-            if reason := schedule.stop_reason(running[0].population, best - rounding, stalled):
-                return Outcome(history, reason, running[0])
+            leader = next(s for s in (leader, *swarms) if s.best_energy <= lowest + rounding)
+            if reason := schedule.stop_reason(leader.population, best - rounding, stalled):
+                return Outcome(history, reason, leader)

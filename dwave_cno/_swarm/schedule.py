@@ -12,8 +12,8 @@ from .progress import ProgressBar
 
 # Each rival kind of network gets this share of the budget to show what it can do.
 _RACE_SHARE = 0.04
-# However, an anneal this short is not worth cutting.
-_CHEAP_SECONDS = 0.0003
+# Without a time limit, a rival whose whole search is this short is never cut.
+_CHEAP_SECONDS = 0.05
 # Patience alone must not run for ever on a model that keeps improving.
 _MOST_ITERATIONS = 1500
 
@@ -25,7 +25,8 @@ class Schedule:
         self._settings, self._clock = settings, clock
         self._budget = max(clock.remaining(), 0.0)
         self._iteration = 0
-        self._races = 0
+        self._races, self._racing = 0, False
+        self.progress = 0.0  # the share of the budget that is spent
         self._overhead: dict[int, float] = {}  # seconds of an iteration that are not annealing
         self._bar = ProgressBar(self._settings.progress)
 
@@ -38,8 +39,7 @@ class Schedule:
     @contextmanager
     def turn(self, population: Population, racing: bool) -> Iterator[Effort]:
         """Give a population its effort for this iteration."""
-        if racing:
-            self._races = 1
+        self._racing = racing
         effort = self._effort(population, racing)
         before = self._clock.elapsed()
         yield effort
@@ -47,13 +47,19 @@ class Schedule:
             spent = self._clock.elapsed() - before
             self._overhead[id(population)] = max(spent - effort.seconds, 0.0)
 
+    def is_cheap(self, population: Population) -> bool:
+        seconds = population.default_sweeps * population.sweep_work
+        return self._settings.time_limit is None and seconds < _CHEAP_SECONDS
+
     def stop_reason(self, population: Population, best: float, stalled: int) -> str | None:
         """End an iteration, and name the stop that applies, if any."""
         settings = self._settings
         self._iteration += 1
+        self._races += self._racing
         limit = self._iteration_limit(population)
         by_time = self._clock.elapsed() / (settings.time_limit or math.inf)
-        self._bar.update(max(by_time, self._iteration / limit), best)
+        self.progress = max(by_time, (self._iteration - self._races) / max(limit - self._races, 1))
+        self._bar.update(self.progress, best)
         if settings.energy_threshold is not None and best <= settings.energy_threshold:
             return "energy_threshold"
         if self._clock.halted():
@@ -82,8 +88,7 @@ class Schedule:
             total = population.default_sweeps
             share = 1 / _iterations(population, total)
             if racing and settings.max_iterations != 1:
-                cheap = _CHEAP_SECONDS / population.pace.estimate / total
-                share = max(min(share, 2 * _RACE_SHARE), min(cheap, 1.0))
+                share = min(share, 2 * _RACE_SHARE)
             return Effort(math.ceil(share * total))
         return Effort(seconds=self._seconds(population, racing))
 
@@ -92,7 +97,7 @@ class Schedule:
         planned = _iterations(population, population.pace.sweeps_in(self._budget))
         length = self._budget / min(planned, settings.max_iterations or math.inf)
         if racing and settings.max_iterations != 1:
-            return _RACE_SHARE * self._budget
+            return min(_RACE_SHARE * self._budget, remaining / 2)
         if racing:
             return remaining / 3
         if settings.energy_threshold is not None and settings.max_iterations is None:
@@ -106,4 +111,5 @@ class Schedule:
 
 def _iterations(population: Population, sweeps: float) -> int:
     """A larger budget buys more iterations and longer ones, in equal measure."""
-    return max(1, round(math.sqrt(sweeps / population.natural_sweeps)))
+    balanced = math.sqrt(sweeps / population.natural_sweeps)
+    return max(1, round(min(balanced, sweeps / population.shortest_sweeps)))

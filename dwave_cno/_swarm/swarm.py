@@ -46,6 +46,12 @@ class Swarm:
         self._memory = next(self._iterations)
         self._note_leader()
 
+    def best_state(self) -> np.ndarray:
+        return self._translated(self._best()[0]).state
+
+    def welcome(self, state: np.ndarray) -> None:
+        self.population.guest = self.population.encode(self._form.encode(state))
+
     def candidates(self) -> list[Candidate]:
         """Return the best states found."""
         return [self._translated(found) for found in self._best()]

@@ -13,8 +13,12 @@ from oracles import (
     shortest_route,
     shuffled,
 )
+from scipy.optimize import LinearConstraint, milp
 
 from dwave_cno import CNOSampler, read_bqm, tsp
+from dwave_cno._analysis.structure import find_structures
+from dwave_cno._core.clock import Clock
+from dwave_cno._core.model import Model
 
 sample = CNOSampler().sample
 
@@ -178,3 +182,47 @@ def test_nothing_is_reported_when_switched_off_or_absent():
     cut = dimod.BQM({}, dict.fromkeys(graph.edges, 1), 0, "SPIN")
     for plain in (random_bqm(100, 0), cut, generators.maximum_independent_set(graph.edges)):
         assert sample(plain, max_iterations=1).info["structure"] is None
+
+
+def test_a_small_integer_program():
+    x, cqm = [dimod.Integer(k, upper_bound=9) for k in range(5)], dimod.CQM()
+    cqm.set_objective(-np.dot([25, 10, 5, 11, 14], x))
+    cqm.add_constraint(np.dot([9, 5, 2, 4, 7], x) <= 87)
+    cqm.add_constraint(np.dot([9, 9, 11, 3, 10], x) <= 87)
+    cqm.add_constraint(x[0] + x[1] >= 3)
+    assert {sample(dimod.cqm_to_bqm(cqm)[0], seed=k).first.energy for k in range(5)} == {-241}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("shape", ["dense", "overlapping", "one-hot slack"])
+def test_recovered_rows_restate_the_model_and_solve_it(shape, seed):
+    rng, size = np.random.default_rng(seed), 60 if shape == "overlapping" else 24
+    matrix = (
+        rng.random((9, size)) < 0.25
+        if shape == "overlapping"
+        else rng.integers(1, 9, (3 if shape == "dense" else 1, size))
+    )
+    costs, totals = (
+        rng.integers(1, 30, size),
+        matrix @ rng.integers(2, size=size) if shape == "dense" else np.ones(len(matrix)),
+    )
+    lows, slack = totals, []
+    if shape == "one-hot slack":
+        costs, totals, lows, slack = -costs, [40], [0], [(f"s{k}", k) for k in range(41)]
+    bqm = dimod.BQM(dict(enumerate(costs)), {}, 0, "BINARY")
+    for row, total in zip(matrix.astype(int), totals, strict=True):
+        bqm.add_linear_equality_constraint(
+            [*((i, a) for i, a in enumerate(row) if a), *slack], 500, -total
+        )
+    bqm.add_linear_equality_constraint([(label, 1) for label, _ in slack], 9000, -bool(slack))
+    bqm = shuffled(bqm, seed)
+    model = Model.from_bqm(bqm)
+    (structure,) = find_structures(model, None, Clock(None))
+    form, found = structure.form, sample(bqm, seed=0, max_iterations=20)
+    assert form.problem.num_rows == len(matrix)
+    for state in form.problem.random_states(rng, 5):
+        assert form.problem.energy(state) == pytest.approx(model.energy(form.decode(state)))
+    best = milp(
+        costs, constraints=LinearConstraint(matrix, lows, totals), bounds=(0, 1), integrality=1
+    ).fun
+    assert found.first.energy == pytest.approx(best)

@@ -120,3 +120,32 @@ def test_steepest_descent_gets_its_fast_search_on_a_large_sparse_model():
     calls = []
     compare(dimod.generators.ran_r(1, nx.path_graph(6000)), [Watched()], time_limit=0.01, seeds=1)
     assert calls and all(calls)
+
+
+def test_each_kind_of_model_meets_its_own_peers():
+    x, y, s = dimod.Integer("x", lower_bound=-2, upper_bound=5), dimod.Binary("y"), dimod.Spin("s")
+    cqm = dimod.CQM()
+    cqm.set_objective(x * x - 7 * x + 2 * x * s - y * s)
+    cqm.add_constraint(x * y + 0.5 * x <= 2)
+    cqm.add_constraint(y - s == 0, weight=1.5, penalty="quadratic")
+    exact = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible).first.energy
+    polynomial = dimod.BinaryPolynomial({"abc": -2, "a": 1, (): 5}, "BINARY")
+    rows = compare([cqm, polynomial], time_limit=0.3, seeds=1).summary()
+    assert [(row["problem"], row["sampler"], row["best"]) for row in rows] == [
+        *(("cqm", name, exact) for name in ("cno", "cp-sat", "highs")),
+        *(("poly", name, 4) for name in ("cno", "openjij")),
+    ]
+
+
+def test_only_feasible_rows_count():
+    def claim(*values):
+        return lambda *_: dimod.SampleSet.from_samples(([[v] for v in values], "x"), "INTEGER", 0)
+
+    cqm = dimod.CQM()
+    cqm.set_objective(dimod.Integer("x"))
+    cqm.add_constraint(dimod.Integer("x") >= 2)
+    rows = compare(
+        cqm, {"a": claim(0, 3), "b": claim(1), "c": claim(2.5), "d": "tabu"}, seeds=1
+    ).summary()
+    assert [row["best"] for row in rows] == [3, None, None, None]
+    assert "no feasible" in rows[1]["error"] and "takes no Constrained" in rows[3]["error"]

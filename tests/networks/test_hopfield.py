@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import dimod
+import networkx as nx
 import numpy as np
 import pytest
 from dwave.samplers import TreeDecompositionSolver
@@ -12,10 +14,12 @@ from oracles import binary_rows, dense_network, random_bqm, weights_and_threshol
 from dwave_cno import CNOSampler, color_batches, trace_network, tsp
 from dwave_cno._analysis.reduction import reduce_model
 from dwave_cno._core import noise
+from dwave_cno._core.bits import random_states
+from dwave_cno._core.lanes import packed, unpack
 from dwave_cno._core.model import Model
-from dwave_cno._core.noise import random_states
 from dwave_cno._networks.hopfield import number_types, sweeps
-from dwave_cno._networks.hopfield.block import Blocks
+from dwave_cno._networks.hopfield.block import Blocks, fields_of
+from dwave_cno._networks.hopfield.heat import Heat
 
 every_type = pytest.mark.parametrize("dtype", [np.int16, np.int32, np.float64])
 
@@ -36,19 +40,18 @@ def blocks_of(bqm):
 def test_lanes_match_the_dense_equations_after_every_batch(dtype, seed):
     bqm = model_needing(dtype, seed)
     blocks, batches = blocks_of(bqm), color_batches(bqm)
-    model, numbers = blocks.model, blocks.numbers
+    numbers = blocks.numbers
     assert numbers.weights.dtype == dtype
     states = random_states(np.random.default_rng(seed), 32, 40)
     paths = [dense_network(*weights_and_thresholds(bqm), batches, state) for state in states]
-    bits = blocks.pack(states)
-    network = model.indptr, model.indices, numbers.weights, numbers.margins
-    fields = blocks.fields(bits, numbers)
+    lanes = packed(states)
+    fields = fields_of(numbers, lanes)
     for step in range(1, max(map(len, paths))):
         batch = np.array(batches[(step - 1) % len(batches)], np.uint32)
-        sweeps.descend(*network, batch, bits, fields, 1)
-        sweeps.unpack(bits, states)
+        sweeps.descend(numbers, batch, lanes, fields, 1)
+        unpack(lanes, states)
         np.testing.assert_array_equal(states, [path[min(step, len(path) - 1)] for path in paths])
-    energies = blocks.settle(bits, np.arange(40, dtype=np.uint32), states)
+    energies = blocks.settle(lanes, np.arange(40, dtype=np.uint32), states)
     np.testing.assert_allclose(energies, bqm.energies((states, range(40))))
 
 
@@ -57,7 +60,7 @@ def test_lanes_match_the_dense_equations_after_every_batch(dtype, seed):
 def test_noisy_lanes_follow_metropolis(dtype, kernel):
     bqm = model_needing(dtype, 0)
     blocks, rng = blocks_of(bqm), np.random.default_rng(0)
-    model, numbers = blocks.model, blocks.numbers
+    numbers = blocks.numbers
     states = random_states(rng, 32, 40)
     allowances = rng.integers(0, 6, (noise.RUNGS, 2**noise.TABLE_BITS + 32)).astype(dtype)
 
@@ -70,11 +73,11 @@ def test_noisy_lanes_follow_metropolis(dtype, kernel):
             allowed = allowances[rung, random >> (64 - noise.TABLE_BITS) :][:32]
             expected[:, i] = np.abs(expected[:, i] - (costs < allowed))
 
-    bits, order = blocks.pack(states), np.arange(40, dtype=np.uint32)
-    known = blocks.fields(bits, numbers) if kernel == "anneal_stored" else numbers.linear
-    network = model.indptr, model.indices, numbers.weights, order, allowances
-    getattr(sweeps, kernel)(*network, bits, known, np.array([7], np.uint64), 0.0, 1.0, 3)
-    sweeps.unpack(bits, states)
+    lanes, order = packed(states), np.arange(40, dtype=np.uint32)
+    known = fields_of(numbers, lanes) if kernel == "anneal_stored" else np.empty(0, np.int16)
+    network = numbers, order, Heat(allowances[:, None], np.zeros(40, np.uint8))
+    getattr(sweeps, kernel)(*network, lanes, known, np.array([7], np.uint64), 0.0, 1.0, 3)
+    unpack(lanes, states)
     np.testing.assert_array_equal(states, expected)
 
 
@@ -170,3 +173,40 @@ def test_a_reduced_model_gives_the_best_completion_of_each_core_state(seed):
         rest.fix_variables({int(v): spins[v] for v in reduction.kept})
         best = TreeDecompositionSolver().sample(rest).first.energy
         assert reduction.core.energy(core_state) == pytest.approx(best)
+
+
+@pytest.mark.parametrize("signs", [[1], [1, -1]])
+def test_bytes_give_the_states_that_wider_numbers_do(signs):
+    rng, graph = np.random.default_rng(0), nx.gnm_random_graph(600, 3000, seed=0)
+    graph.add_edges_from((0, k) for k in range(1, 400))  # a hub, whose field needs two bytes
+    model = Model.from_bqm(
+        dimod.BQM({}, {edge: rng.choice(signs) for edge in graph.edges}, 0, "SPIN")
+    )
+    wide, states, results = number_types.exact(model), random_states(rng, 32, 600), []
+    narrow, hubs = number_types.in_bytes(model, wide, 1.0)
+    assert len(hubs) and narrow.uniform == (len(signs) == 1)
+    table = rng.integers(0, 6, (noise.RUNGS, 1, 2**noise.TABLE_BITS + 32))
+    for numbers, known in ((wide, hubs[:0]), (narrow, hubs)):
+        heat = Heat(table.astype(numbers.weights.dtype), np.zeros(600, np.uint8))
+        results.append(packed(states))
+        order, stream = np.arange(600, dtype=np.uint32), np.array([7], np.uint64)
+        sweeps.anneal_recomputed(numbers, order, heat, results[-1], known, stream, 0.0, 1.0, 5)
+    np.testing.assert_array_equal(*results)
+
+
+@pytest.mark.parametrize("scale", [None, 1, 1e7])
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+def test_solo_networks_find_a_planted_state_at_any_thread_count(scale, vartype):
+    rng = np.random.default_rng(0)
+    hidden, sizes = (
+        rng.choice([-1, 1], 333),
+        np.ones((333, 333)) if scale is None else rng.random((333, 333)),
+    )
+    sizes[0, 1] *= scale or 1
+    bqm = dimod.BQM(-np.triu(sizes * np.outer(hidden, hidden), 1), "SPIN").change_vartype(vartype)
+    one, three = (
+        CNOSampler().sample(bqm, seed=0, num_reads=4, num_threads=k, structure=None) for k in (1, 3)
+    )
+    assert one.info["settings"]["population_size"] == 4
+    assert one.first.energy == pytest.approx(-np.triu(sizes, 1).sum())
+    np.testing.assert_array_equal(one.record.sample, three.record.sample)

@@ -1,30 +1,8 @@
-"""Ways to combine two binary states."""
+"""Cluster exchange between two states of a sparse model."""
 
 import numpy as np
 
-from ..._core.jit import helper, kernel
-from ..._core.noise import advance, below
-
-
-@helper
-def _mirrored(state: np.ndarray, other: np.ndarray) -> np.uint8:
-    """Return 1 if `other` is nearer when inverted. Without fields, s and -s are one solution."""
-    distance = 0
-    for i in range(len(state)):
-        distance += state[i] ^ other[i]
-    return np.uint8(2 * distance > len(state))
-
-
-@kernel
-def blend(states: np.ndarray, others: np.ndarray, share: float, stream: np.ndarray) -> None:
-    """Give each neuron of each state the other's value, with probability `share`."""
-    random, limit = stream[0], int(share * 65536)
-    for k in range(len(states)):
-        state, other = states[k], others[k]
-        mirror = _mirrored(state, other)
-        for i in range(len(state)):
-            random = advance(random)
-            state[i] ^= (state[i] ^ other[i] ^ mirror) & (below(random, 65536) < limit)
+from ..._core.jit import kernel
 
 
 @kernel
@@ -35,15 +13,17 @@ def adopt_clusters(
     linear: np.ndarray,
     state: np.ndarray,
     donor: np.ndarray,
+    mirror: int,
     marks: np.ndarray,
     queue: np.ndarray,
-) -> bool:
+) -> float:
     """Take from the donor each connected cluster of differences that lowers the energy.
 
-    Clusters do not touch, so their gains add up. Return whether any was taken.
+    With a `mirror` of 1, the donor is inverted. Clusters do not touch, so their gains add up.
+    Return the change in energy.
     """
     same, waiting, seen = 0, 1, 2
-    mirror, changed = _mirrored(state, donor), False
+    change = 0.0
     for i in range(len(state)):
         marks[i] = state[i] ^ donor[i] ^ mirror
     for root in range(len(state)):
@@ -64,7 +44,7 @@ def adopt_clusters(
                     tail += 1
             cost += -field if state[i] else field
         if cost < 0:
-            changed = True
+            change += cost
             for member in range(tail):
                 state[queue[member]] ^= 1
-    return changed
+    return change

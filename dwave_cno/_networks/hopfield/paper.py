@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from ..._core.bits import random_states
 from ..._core.jit import kernel
-from ..._core.noise import draw_streams, random_states
+from ..._core.lanes import block_rows, packed
+from ..._core.noise import draw_streams
 from ..._core.problems import Quadratic
 from ..._core.runtime import Runtime
 from ..._core.settings import Settings
@@ -34,7 +36,7 @@ class PaperPopulation(Population):
         self._blocks = Blocks(model, self.size, runtime.clock.halted)
         self._batches, self._initial, self._runtime = batches, initial, runtime
         self.pace = Pace(
-            runtime.clock, runtime.workers.rounds(self._blocks.count), self._blocks.sweep_seconds, 0
+            runtime.clock, runtime.workers, self._blocks.count, self._blocks.sweep_seconds, 0
         )
 
     def begin(self) -> None:
@@ -56,8 +58,8 @@ class PaperPopulation(Population):
         states, energies = np.zeros_like(self._positions), np.full(self.size, np.inf)
 
         def run(block: int) -> None:
-            rows = blocks.rows(block)
-            energies[rows] = blocks.settle(blocks.pack(self._positions[rows]), order, states[rows])
+            rows = block_rows(block)
+            energies[rows] = blocks.settle(packed(self._positions[rows]), order, states[rows])
 
         runtime.workers.each(run, blocks.count, 5 * blocks.sweep_seconds)
         return states, energies
@@ -68,7 +70,7 @@ class PaperPopulation(Population):
         pulls = runtime.rng.random((self.size, 2)) * (settings.cognitive, settings.social)
 
         def run(block: int) -> None:
-            rows = blocks.rows(block)
+            rows = block_rows(block)
             positions = self._positions[rows]
             if block not in self._velocities:
                 rng = np.random.default_rng(self._velocity_seeds[block])

@@ -1,56 +1,96 @@
 """Kernels that run 32 Hopfield networks at once, one in each vector lane.
 
-`bits[i]` holds neuron i of every network, one bit each, and `fields[32 * i + k]` its field in
-network k. `order` lists the neurons batch by batch. A batch's neurons are not connected, so
-updating them in turn is exactly the paper's synchronous update.
+`lanes[32 * i + k]` holds neuron i of network k, and `fields` likewise its field. `order` lists the
+neurons batch by batch. A batch's neurons are not connected, so updating them in turn is exactly
+the paper's synchronous update.
 """
+
+from typing import Any
 
 import numpy as np
 
-from ..._core.jit import kernel
+from ..._core.jit import helper, kernel
 from ..._core.noise import advance, rung, table_index
 from ..._core.vectors import (
-    ALL_LANES,
     LANES,
-    add_product,
-    add_where,
-    affordable,
+    add,
+    as_bits,
+    cast,
+    clamped,
+    differ,
+    less,
     load,
-    negative,
-    signs,
+    multiply,
+    negated,
+    only,
     spread,
     store,
-    widen,
+    subtract,
 )
+from .heat import Heat
+from .number_types import NO_HUB, Scaled
+
+_MOST_COUNTED = 126
+
+
+@helper
+def _input(net: Scaled, lanes: np.ndarray, k: np.uint64) -> Any:
+    return only(load(lanes, LANES * net.indices[k]), spread(net.weights[k]))
+
+
+@helper
+def _field(net: Scaled, lanes: np.ndarray, i: int) -> Any:
+    """Add up a neuron's inputs, in two sums so that an addition need not wait for the last."""
+    field = spread(net.linear[i])
+    other = subtract(field, field)
+    k, end, one = np.uint64(net.indptr[i]), np.uint64(net.indptr[i + 1]), np.uint64(1)
+    while k + one < end:
+        field, other = add(field, _input(net, lanes, k)), add(other, _input(net, lanes, k + one))
+        k += one + one
+    if k < end:
+        field = add(field, _input(net, lanes, k))
+    return add(field, other)
+
+
+@helper
+def _count(net: Scaled, lanes: np.ndarray, k: np.uint64, end: np.uint64) -> Any:
+    """Count active neighbours, in bytes. Where all couplings are equal, that is half the work."""
+    count = other = spread(np.int8(0))
+    while k + np.uint64(1) < end:
+        count = subtract(count, load(lanes, LANES * net.indices[k]))
+        other = subtract(other, load(lanes, LANES * net.indices[k + np.uint64(1)]))
+        k += np.uint64(2)
+    if k < end:
+        count = subtract(count, load(lanes, LANES * net.indices[k]))
+    return add(count, other)
+
+
+@helper
+def _allowed(heat: Heat, tables: np.ndarray, i: int, random: np.uint64) -> Any:
+    return load(tables[heat.classes[i]], table_index(random))
+
+
+@helper
+def _spread_change(net: Scaled, fields: np.ndarray, i: int, old: Any, new: Any) -> None:
+    change = cast(subtract(old, new), fields)
+    for k in range(net.indptr[i], net.indptr[i + 1]):
+        at = LANES * net.indices[k]
+        store(fields, at, add(load(fields, at), multiply(change, spread(net.weights[k]))))
 
 
 @kernel
-def fill_fields(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    weights: np.ndarray,
-    linear: np.ndarray,
-    bits: np.ndarray,
-    fields: np.ndarray,
-) -> None:
+def fill_fields(net: Scaled, lanes: np.ndarray, fields: np.ndarray) -> None:
     """Equation (1), with the sign reversed."""
-    for i in range(len(linear)):
-        field = spread(linear[i])
-        for k in range(indptr[i], indptr[i + 1]):
-            field = add_where(field, bits[indices[k]], spread(weights[k]))
+    for i in range(len(net.linear)):
+        field = spread(net.linear[i])
+        for k in range(net.indptr[i], net.indptr[i + 1]):
+            field = add(field, _input(net, lanes, k))
         store(fields, LANES * i, field)
 
 
 @kernel
 def descend(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    weights: np.ndarray,
-    margins: np.ndarray,
-    order: np.ndarray,
-    bits: np.ndarray,
-    fields: np.ndarray,
-    sweeps: int,
+    net: Scaled, order: np.ndarray, lanes: np.ndarray, fields: np.ndarray, sweeps: int
 ) -> bool:
     """Algorithm 2, for at most this many sweeps. Return whether every network is at rest."""
     for _ in range(sweeps):
@@ -58,17 +98,13 @@ def descend(
         for i in order:
             # Equation (2): a tie switches off. Switching on takes twice the margin of staying
             # on, so that rounding cannot cause a cycle.
-            margin = spread(margins[i])
-            field = add_where(load(fields, LANES * i), ALL_LANES, margin)
-            old = bits[i]
-            new = negative(add_where(field, ~old, margin))
-            if new != old:
+            margin, old = spread(net.margins[i]), load(lanes, LANES * i)
+            field = add(add(load(fields, LANES * i), margin), subtract(margin, only(old, margin)))
+            new = less(field, subtract(margin, margin))
+            if as_bits(differ(old, new)):
                 moved = True
-                bits[i] = new
-                change = signs(field, new & ~old, old & ~new)
-                for k in range(indptr[i], indptr[i + 1]):
-                    at = LANES * indices[k]
-                    store(fields, at, add_product(load(fields, at), change, spread(weights[k])))
+                store(lanes, LANES * i, new)
+                _spread_change(net, fields, i, old, new)
         if not moved:
             return True
     return False
@@ -76,12 +112,10 @@ def descend(
 
 @kernel
 def anneal_stored(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    weights: np.ndarray,
+    net: Scaled,
     order: np.ndarray,
-    allowances: np.ndarray,
-    bits: np.ndarray,
+    heat: Heat,
+    lanes: np.ndarray,
     fields: np.ndarray,
     stream: np.ndarray,
     start: float,
@@ -91,78 +125,74 @@ def anneal_stored(
     """Noisy sweeps that keep the fields, and pass over a row only when its neuron switches."""
     random = stream[0]
     for sweep in range(sweeps):
-        table = allowances[rung(start, stop, sweep, sweeps)]
+        tables = heat.allowances[rung(start, stop, sweep, sweeps)]
         for i in order:
-            random = advance(random)
-            field, old = load(fields, LANES * i), bits[i]
-            switched = affordable(field, old, load(table, table_index(random)))
-            if switched:
-                bits[i] = old ^ switched
-                change = signs(field, switched & ~old, switched & old)
-                for k in range(indptr[i], indptr[i + 1]):
-                    at = LANES * indices[k]
-                    store(fields, at, add_product(load(fields, at), change, spread(weights[k])))
+            random, old = advance(random), load(lanes, LANES * i)
+            switched = less(
+                negated(old, load(fields, LANES * i)), _allowed(heat, tables, i, random)
+            )
+            if as_bits(switched):
+                store(lanes, LANES * i, differ(old, switched))
+                _spread_change(net, fields, i, old, differ(old, switched))
     stream[0] = random
 
 
 @kernel
 def anneal_recomputed(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    weights: np.ndarray,
+    net: Scaled,
     order: np.ndarray,
-    allowances: np.ndarray,
-    bits: np.ndarray,
-    linear: np.ndarray,
+    heat: Heat,
+    lanes: np.ndarray,
+    hubs: np.ndarray,
     stream: np.ndarray,
     start: float,
     stop: float,
     sweeps: int,
 ) -> None:
-    """The same sweeps with each field computed afresh, which is faster for short rows."""
+    """The same sweeps with each field computed afresh, which is faster for short rows.
+
+    If the numbers are bytes, `hubs` holds the linear bias of each neuron whose field needs two.
+    """
     random = stream[0]
     for sweep in range(sweeps):
-        table = allowances[rung(start, stop, sweep, sweeps)]
+        tables = heat.allowances[rung(start, stop, sweep, sweeps)]
         for i in order:
-            random = advance(random)
-            # Two running sums, so that an addition need not wait for the one before.
-            field, other = spread(linear[i]), signs(spread(linear[i]), 0, 0)
-            k, end, one = np.uint64(indptr[i]), np.uint64(indptr[i + 1]), np.uint64(1)
-            while k + one < end:
-                field = add_where(field, bits[indices[k]], spread(weights[k]))
-                other = add_where(other, bits[indices[k + one]], spread(weights[k + one]))
-                k += one + one
-            if k < end:
-                field = add_where(field, bits[indices[k]], spread(weights[k]))
-            field = add_where(field, ALL_LANES, other)
-            bits[i] ^= affordable(field, bits[i], load(table, table_index(random)))
+            random, old = advance(random), load(lanes, LANES * i)
+            if len(hubs) and hubs[i] != NO_HUB:
+                field = _hub_field(net, lanes, i, hubs[i])
+            elif net.uniform:
+                count = _count(net, lanes, np.uint64(net.indptr[i]), np.uint64(net.indptr[i + 1]))
+                field = add(
+                    spread(net.linear[i]),
+                    multiply(cast(count, net.weights), spread(net.weights[0])),
+                )
+            else:
+                field = _field(net, lanes, i)
+            switched = less(negated(old, field), _allowed(heat, tables, i, random))
+            store(lanes, LANES * i, differ(old, switched))
     stream[0] = random
 
 
+@helper
+def _hub_field(net: Scaled, lanes: np.ndarray, i: int, bias: np.int16) -> Any:
+    field, end = spread(bias), np.uint64(net.indptr[i + 1])
+    if net.uniform:
+        for first in range(np.uint64(net.indptr[i]), end, np.uint64(_MOST_COUNTED)):
+            count = _count(net, lanes, first, min(first + np.uint64(_MOST_COUNTED), end))
+            field = add(field, multiply(cast(count, field), spread(np.int16(net.weights[0]))))
+        return cast(clamped(field, 127), net.weights)
+    for k in range(net.indptr[i], net.indptr[i + 1]):
+        weight = spread(np.int16(net.weights[k]))
+        field = add(field, only(load(lanes, LANES * net.indices[k]), weight))
+    return cast(clamped(field, 127), net.weights)
+
+
 @kernel
-def add_energies(
-    linear: np.ndarray, bits: np.ndarray, fields: np.ndarray, totals: np.ndarray
-) -> None:
+def add_energies(net: Scaled, lanes: np.ndarray, fields: np.ndarray, totals: np.ndarray) -> None:
     """Add twice each network's energy to `totals`."""
     total = load(totals, 0)
-    for i in range(len(linear)):
-        total = add_where(total, bits[i], widen(load(fields, LANES * i)))
-        total = add_where(total, bits[i], spread(np.float64(linear[i])))
+    for i in range(len(net.linear)):
+        active = load(lanes, LANES * i)
+        total = add(total, only(active, cast(load(fields, LANES * i), totals)))
+        total = add(total, only(active, spread(np.float64(net.linear[i]))))
     store(totals, 0, total)
-
-
-@kernel
-def pack(states: np.ndarray, bits: np.ndarray) -> None:
-    """Put rows of states into the lanes of zeroed `bits`. Spare lanes repeat the rows."""
-    for lane in range(LANES):
-        state = states[lane % len(states)]
-        for i in range(len(bits)):
-            bits[i] |= np.uint32(state[i]) << lane
-
-
-@kernel
-def unpack(bits: np.ndarray, states: np.ndarray) -> None:
-    for lane in range(len(states)):
-        state = states[lane]
-        for i in range(len(bits)):
-            state[i] = (bits[i] >> lane) & 1

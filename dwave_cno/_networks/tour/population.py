@@ -33,11 +33,12 @@ class TourPopulation(ScalarPopulation):
         self._constant = 0.0
         self._distances = distances if ends is None else self._closed(distances, *ends)
         nodes = len(self._distances)
-        depots = np.arange(nodes - 1, self._cities - 1, -1)
-        starts = [np.concatenate([order, depots]) for order in initial]
         seconds = _KICKS_PER_SWEEP * 1e-9 * (3000 + nodes)
-        super().__init__(runtime, starts, seconds, wanted_sweeps=2 * nodes + nodes**2 // 10)
+        super().__init__(runtime, initial, seconds, wanted_sweeps=2 * nodes + nodes**2 // 10)
         self.natural_sweeps = max(5.0, nodes / 4)
+
+    def encode(self, state: np.ndarray) -> np.ndarray:
+        return np.append(state, np.arange(len(self._distances) - 1, self._cities - 1, -1))
 
     def decode(self, state: np.ndarray) -> np.ndarray:
         """Return the cities in order, without the depots that close a path."""
@@ -82,7 +83,7 @@ class TourPopulation(ScalarPopulation):
             scale * np.linspace(0.6, 0.02, noise.RUNGS), self._runtime.settings
         )
 
-    def _anneal(self, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
+    def _anneal(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
         nodes = len(state)
         place, stacked = np.argsort(state).astype(np.int32), np.ones(nodes, np.bool_)
         moves.descend(self._geometry, state, place, state.copy(), stacked, nodes)

@@ -2,10 +2,25 @@
 
 import numpy as np
 
-from ..._core.model import Model
-from ..._core.permutations import nearest_permutation
-from ..._core.problems import Assignment, Form
+from .._core.model import Model
+from .._core.permutations import nearest_permutation
+from .._core.problems import Assignment, Form
+from .._core.sets import Sets
 from .routes import GridRoute
+
+
+def find_grid(size: int, groups: Sets) -> np.ndarray | None:
+    """Return the neurons as a square, if two families of the groups are its rows and columns."""
+    rows, rest = groups.select(groups.sizes > 1).split_disjoint(size)
+    side = len(rows)
+    if side * side == size == len(rows.members):
+        columns, _ = rest.split_disjoint(size)
+        if len(columns) == side and len(columns.members) == size:
+            grid = np.full((side, side), -1)
+            grid[rows.index(size), columns.index(size)] = np.arange(size)
+            if grid.min() == 0:
+                return grid
+    return None
 
 
 def grid_form(model: Model, grid: np.ndarray, found: GridRoute | None) -> Form:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._core.jit import kernel
-from ..._core.model import Model
-from ..._core.problems import Route
+from .._core.jit import kernel
+from .._core.model import Model
+from .._core.problems import Route
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class GridRoute:
     route: Route
 
 
-def find(model: Model, grid: np.ndarray) -> GridRoute | None:
+def find_route(model: Model, grid: np.ndarray) -> GridRoute | None:
     if len(grid) < 4:
         return None
     return _along_rows(model, grid) or _along_rows(model, grid.T)

@@ -1,0 +1,34 @@
+"""States a polynomial for the networks that switch single neurons."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._core.batches import Batches
+from .._core.model import Model
+from .._core.polynomial import Polynomial
+from .._core.problems import Form, HigherOrder
+from . import coloring
+from .plain import plain_form
+
+_MOST_EXPANDED_TERMS = 500_000
+
+
+def polynomial_form(polynomial: Polynomial, hurried: Callable[[], bool]) -> Form:
+    # Sums of squared correlations, for one, are far shorter in spins than in bits.
+    expanded = (2.0 ** np.minimum(polynomial.terms.sizes, 60)).sum()
+    if 2 < polynomial.degree <= 8 and expanded < _MOST_EXPANDED_TERMS and not hurried():
+        polynomial = min(
+            polynomial, polynomial.in_other_vartype(), key=lambda p: len(p.terms.members)
+        )
+    if polynomial.degree <= 2:
+        return plain_form(polynomial.as_quadratic(), None, "annealed", hurried)
+    incidence = polynomial.incidence
+    graph = Model(
+        np.zeros(polynomial.size), incidence.other_starts, incidence.others, np.empty(0), 0.0
+    )
+    return Form(
+        HigherOrder(
+            polynomial, Batches.from_colors(coloring.first_fit(graph), within=graph.degrees)
+        )
+    )

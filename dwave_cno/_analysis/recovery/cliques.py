@@ -1,0 +1,266 @@
+"""Rows that count active neurons: cliques of strong positive couplings, overlapping or not."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._core import descent
+from ..._core.jit import helper, kernel
+from ..._core.model import Model
+from ..._core.program import RowLimits
+from ..._core.sets import Sets
+
+_SMALLEST_COVERAGE = 0.1
+_MOST_ROWS_PER_NEURON = 10  # on average. A graph that needs more is no list of constraints.
+_SAMPLED_NEURONS = 48
+
+
+class _Band(NamedTuple):
+    """The couplings from `low` to `high`, as a graph."""
+
+    indptr: np.ndarray
+    indices: np.ndarray
+    weights: np.ndarray
+    low: float
+    high: float
+
+
+class Cliques(NamedTuple):
+    sets: Sets
+    strengths: np.ndarray
+    weights: np.ndarray  # the couplings without them
+
+
+def proposals(model: Model) -> Iterator[Cliques]:
+    """Yield the cliques in each range of coupling strength that could be a penalty's."""
+    sample = np.random.default_rng(0).choice(model.size, min(model.size, _SAMPLED_NEURONS), False)
+    links, members = np.zeros(model.size, np.int64), np.empty(model.size, np.int64)
+    for low, high, smallest in _bands(model, sample):
+        band = _Band(*model.rows, low, high)
+        if not _looks_like_rows(band, sample, smallest, members, links):
+            continue
+        band, room = band._replace(weights=model.weights.copy()), _MOST_ROWS_PER_NEURON * model.size
+        found, bounds, strengths = (
+            np.empty(room + model.size, np.int64),
+            np.zeros(room, np.int64),
+            np.empty(room),
+        )
+        count = _peel(band, found, bounds, strengths, links, smallest)
+        sets = Sets(found[: bounds[count]].copy(), np.diff(bounds[: count + 1]))
+        if len(np.unique(sets.members)) >= _SMALLEST_COVERAGE * model.size:
+            yield Cliques(sets, strengths[:count].copy(), band.weights)
+
+
+def given_cliques(model: Model, sets: Sets) -> Cliques:
+    """Peel the caller's groups. One that is no clique has no strength, and is simply obeyed."""
+    band = _Band(model.indptr, model.indices, model.weights.copy(), 1e-300, np.inf)
+    links = np.zeros(model.size, np.int64)
+    strengths = [
+        _subtract(band, part, links) for part in np.split(sets.members, sets.bounds()[1:-1])
+    ]
+    return Cliques(sets, np.array(strengths[: len(sets)]), band.weights)
+
+
+def as_rows(model: Model, cliques: Cliques) -> tuple[Sets, RowLimits]:
+    """Tell from the linear biases how many neurons each clique wants active.
+
+    Asking for exactly k adds `strength · (½ - k)` to each member. At most one adds nothing.
+    """
+    sets, strengths = cliques.sets, cliques.strengths
+    # Overlapping rows share their members' biases, so an equilibrium gives the first guess.
+    active = sets.sums(descent.rough_equilibrium(model).astype(np.int64))
+    targets, linear = np.maximum(active, 1), model.linear.copy()
+    linear -= np.bincount(
+        sets.members, np.repeat(strengths * (0.5 - targets), sets.sizes), model.size
+    )
+    order = np.argsort(np.where(active > 1, -1, active), kind="stable")  # the least sure first
+    _fit_targets(sets.members, sets.bounds(), order, strengths, targets, linear)
+    exact = targets > 0
+    prices = np.where(exact, strengths / 2, np.where(strengths > 0, strengths, np.inf))
+    return sets, RowLimits.of(
+        np.where(exact, targets, -np.inf), np.maximum(targets, 1), prices, exact | True
+    )
+
+
+def _bands(model: Model, neurons: np.ndarray) -> list[tuple[float, float, int]]:
+    """Return ranges of strength, each with the smallest clique that would not be chance.
+
+    A penalty stands above a gap in the couplings, or else repeats one value many times.
+    """
+    sample = np.concatenate([model.weights[model.row(i)][:500] for i in neurons])
+    values, counts = np.unique(sample[sample > 0], return_counts=True)
+    if not len(values):
+        return []
+    gaps = values[1:] / values[:-1]
+    gaps[np.cumsum(counts[::-1])[::-1][1:] < len(neurons) / 10] = 1
+    ranges = [
+        (values[k + 1] / np.sqrt(min(gaps[k], 4)), np.inf)
+        for k in np.argsort(-gaps)[:3]
+        if gaps[k] > 1.2
+    ]
+    ranges.append((values[0] / 2, np.inf))
+    for k in np.argsort(-counts)[:3]:
+        if counts[k] >= max(3, len(neurons) / 10):
+            ranges += [(values[k] * (1 - width), values[k] * (1 + width)) for width in (1e-9, 0.1)]
+    bands: dict[tuple[int, ...], tuple[float, float, int]] = {}
+    for low, high in ranges:
+        inside = (sample >= low) & (sample <= high)
+        rival = np.abs(sample[~inside]).max(initial=0.0)
+        lead = sample[inside].min() / rival if rival else 1.0
+        if 2 * np.count_nonzero(-sample >= sample[inside].min()) < inside.sum():  # as in a glass
+            smallest = 2 if lead >= 3 else 3 if lead >= 1.5 else 4
+            bands.setdefault(tuple(np.searchsorted(values, (low, high))), (low, high, smallest))
+    return list(bands.values())
+
+
+@helper
+def _holds(band: _Band, k: int) -> bool:
+    return (band.low <= band.weights[k]) & (band.weights[k] <= band.high)
+
+
+@kernel
+def _clique(band: _Band, i: int, j: int, members: np.ndarray, links: np.ndarray) -> int:
+    """Write a clique that holds i and j, and return its size. `links` is zero before and after.
+
+    Of their common neighbours, the one with the fewest links to the others goes, until all meet.
+    """
+    members[0], members[1], size = i, j, 2
+    for k in range(band.indptr[i], band.indptr[i + 1]):
+        links[band.indices[k]] = -np.int64(_holds(band, k))
+    for k in range(band.indptr[j], band.indptr[j + 1]):
+        if links[band.indices[k]] and _holds(band, k):
+            members[size], links[band.indices[k]] = band.indices[k], 1
+            size += 1
+    for k in range(band.indptr[i], band.indptr[i + 1]):
+        links[band.indices[k]] = max(links[band.indices[k]], 0)
+    for member in members[2:size]:
+        count = 1
+        for k in range(band.indptr[member], band.indptr[member + 1]):
+            count += (links[band.indices[k]] > 0) & _holds(band, k)
+        links[member] = count
+    while size > 2:
+        weakest = 2
+        for place in range(3, size):
+            weakest = place if links[members[place]] < links[members[weakest]] else weakest
+        member = members[weakest]
+        if links[member] == size - 2:
+            break
+        size -= 1
+        links[member], members[weakest] = 0, members[size]
+        for k in range(band.indptr[member], band.indptr[member + 1]):
+            links[band.indices[k]] -= (links[band.indices[k]] > 1) & _holds(band, k)
+    for member in members[:size]:
+        links[member] = 0
+    return size
+
+
+@kernel
+def _looks_like_rows(
+    band: _Band, sample: np.ndarray, smallest: int, members: np.ndarray, links: np.ndarray
+) -> bool:
+    """Whether the band's couplings at some of these neurons belong to just a few cliques."""
+    votes = 0
+    for i in sample:
+        degree, partner = 0, np.int64(-1)
+        for k in range(band.indptr[i], band.indptr[i + 1]):
+            if _holds(band, k):
+                degree += 1
+                if partner < 0 or band.weights[k] < band.weights[partner]:
+                    partner = np.int64(k)
+        if degree:
+            size = _clique(band, i, np.int64(band.indices[partner]), members, links)
+            # Chance makes larger cliques where neurons have more neighbours.
+            fits = size >= smallest and degree <= min(size, _MOST_ROWS_PER_NEURON) * (size - 1)
+            votes += 1 if fits else -1
+        if abs(votes) > 3:
+            break
+    return votes > 0
+
+
+@kernel
+def _subtract(band: _Band, members: np.ndarray, links: np.ndarray) -> float:
+    """Take a clique's strength off all its couplings, and return it. It is 0 for no clique.
+
+    Of the couplings near the weakest, it is the value that most have, or else their mean.
+    """
+    weakest, met, usual, votes, total, weak = np.inf, 0, 0.0, 0, 0.0, 0
+    for i in members:
+        links[i] = 1
+    for turn in range(3):
+        for i in members:
+            for k in range(band.indptr[i], band.indptr[i + 1]):
+                weight = band.weights[k]
+                if links[band.indices[k]] and turn == 0:
+                    weakest, met = min(weakest, weight), met + 1
+                elif links[band.indices[k]] and turn == 1 and weight < 1.2 * weakest:
+                    usual = usual if votes else weight
+                    votes, total, weak = (
+                        votes + (1 if weight == usual else -1),
+                        total + weight,
+                        weak + 1,
+                    )
+                elif links[band.indices[k]] and turn == 2:
+                    band.weights[k] -= usual
+        if met != len(members) * (len(members) - 1) or not 0 < weakest < np.inf:
+            break
+        if turn == 1 and 10 * votes < weak:
+            usual = total / weak
+    for i in members:
+        links[i] = 0
+    return usual
+
+
+@kernel
+def _peel(
+    band: _Band,
+    found: np.ndarray,
+    bounds: np.ndarray,
+    strengths: np.ndarray,
+    links: np.ndarray,
+    smallest: int,
+) -> int:
+    """Subtract cliques, and return their number. Couplings that rows share come last."""
+    count, size = 0, len(links)
+    patience = np.int64(100_000 + 4 * len(band.weights))  # couplings that may be read in vain
+    for visit in range(2 * size):
+        i, second = visit % size, visit >= size
+        weakest, degree = np.inf, 0
+        for k in range(band.indptr[i], band.indptr[i + 1]):
+            if _holds(band, k):
+                weakest, degree = min(weakest, band.weights[k]), degree + 1
+        for k in range(band.indptr[i], band.indptr[i + 1]):
+            start = bounds[count]
+            if patience < 0 or start + size > len(found):
+                return count
+            if not _holds(band, k) or (band.weights[k] > 1.5 * weakest and not second):
+                continue
+            end = start + _clique(band, i, np.int64(band.indices[k]), found[start:], links)
+            # Small cliques wait too, so that chance triangles cannot rob large ones.
+            if end - start < smallest or (16 * (end - start) < degree and not second):
+                patience -= 4 * np.int64(band.indptr[i + 1] - band.indptr[i])
+                continue
+            strengths[count], bounds[count + 1] = _subtract(band, found[start:end], links), end
+            count += 1
+    return count
+
+
+@kernel
+def _fit_targets(
+    members: np.ndarray,
+    bounds: np.ndarray,
+    order: np.ndarray,
+    strengths: np.ndarray,
+    targets: np.ndarray,
+    linear: np.ndarray,
+) -> None:
+    """Give each row in turn the target that best explains its members' biases. 0 is at most one."""
+    for _ in range(4):
+        for r in order:
+            row, mean = members[bounds[r] : bounds[r + 1]], 0.0
+            old = min(0.5 - targets[r], 0.0)
+            for i in row:
+                mean += (linear[i] / strengths[r] + old) / len(row) if strengths[r] else 0.0
+            targets[r] = 0 if mean > -0.25 else min(np.rint(0.5 - mean), len(row))
+            for i in row:
+                linear[i] += strengths[r] * (old - min(0.5 - targets[r], 0.0))

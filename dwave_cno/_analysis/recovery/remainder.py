@@ -1,0 +1,85 @@
+"""A model from which penalties are being peeled."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._core.model import Model
+from ..._core.program import Program, RowLimits, Terms, binary_program
+from ..._core.sets import Sets
+
+ROUNDING = 1e-12  # relative errors up to this are taken for rounding
+_SMALLEST_COVERAGE = 0.1
+
+
+class Remainder:
+    """The model's energy is that of `model` plus the prices of the rows found so far."""
+
+    def __init__(self, model: Model) -> None:
+        self.original = self.model = model
+        self._rows: list[tuple[Sets, np.ndarray, RowLimits]] = []
+
+    def __len__(self) -> int:
+        return sum(len(sets) for sets, _, _ in self._rows)
+
+    def add(self, weights: np.ndarray, sets: Sets, values: np.ndarray, limits: RowLimits) -> None:
+        """Take out rows whose couplings are already gone from `weights`.
+
+        A row without a lower limit has only couplings: it allows at most one active neuron.
+        """
+        prices = np.where(np.isfinite(limits.low), limits.price, 0.0)
+        price, target = (np.repeat(part, sets.sizes) for part in (prices, limits.high))
+        model, shares = self.model, price * values * (values - 2 * target)
+        linear = model.linear - np.bincount(sets.members, shares, model.size)
+        offset = model.offset - float(prices @ limits.high**2)
+        self.model = replace(model, linear=linear, weights=weights, offset=offset)
+        self._rows.append((sets, values, limits))
+
+    def copy(self) -> "Remainder":
+        twin = Remainder(self.original)
+        twin.model, twin._rows = self.model, list(self._rows)
+        return twin
+
+    def biases(self) -> float:
+        """Penalties make linear biases large, so true rows leave them small."""
+        return float(np.abs(self.model.linear).sum())
+
+    def mass(self) -> float:
+        return self.biases() + float(np.abs(self.model.weights).sum())
+
+    def is_convincing(self) -> bool:
+        """Whether the rows hold enough neurons, and explain most members' strongest couplings."""
+        if not self._rows:
+            return False
+        members = np.unique(np.concatenate([sets.members for sets, _, _ in self._rows]))
+        rows = [self.model.row(i) for i in members[:: 1 + len(members) // 64]]
+        before, after = (
+            np.array([np.abs(m.weights[row]).max() for row in rows])
+            for m in (self.original, self.model)
+        )
+        return (
+            len(members) >= _SMALLEST_COVERAGE * self.model.size
+            and np.mean(after < 0.75 * before) > 0.6
+        )
+
+    def program(self) -> Program:
+        original, model = self.original, self.model
+        # What is left of a penalty after rounding is no objective.
+        scale = np.abs(original.linear) + original.row_sums(np.abs(original.weights))
+        linear = np.where(np.abs(model.linear) > 1e-14 * scale, model.linear, 0.0)
+        weights = np.where(
+            np.abs(model.weights) > ROUNDING * np.abs(original.weights), model.weights, 0.0
+        )
+        objective = replace(model, linear=linear, weights=weights).restricted(
+            np.ones(model.size, bool)
+        )
+        sets, values, limits = zip(*self._rows, strict=True)
+        sizes = np.concatenate([part.sizes for part in sets])
+        members = np.concatenate([part.members for part in sets])
+        terms = Terms(np.repeat(np.arange(len(sizes)), sizes), members, np.concatenate(values))
+        return binary_program(
+            objective,
+            terms,
+            RowLimits(*map(np.concatenate, zip(*limits, strict=True))),
+            penalised=True,
+        )

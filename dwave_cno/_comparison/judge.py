@@ -1,0 +1,36 @@
+"""Recomputes what a sampler claims."""
+
+from typing import Any
+
+import dimod
+import numpy as np
+
+from .._core.checks import finite
+from .._sampler.labels import in_vartype, read_states, read_within
+from .._sampler.programs import read_cqm
+
+
+def lowest_energy(model: Any, sampleset: dimod.SampleSet, otherwise: float | None = None) -> float:
+    """Return the lowest energy of the valid rows. Without any, raise, or return `otherwise`."""
+    name, variables = "the sample set", model.variables
+    if isinstance(model, dimod.ConstrainedQuadraticModel):
+        program, spin = read_cqm(model)
+        bounds = program.lower - spin, program.upper, program.integral * (1 + spin)
+        values = read_within(name, variables, sampleset, *bounds)
+        record = dimod.SampleSet.from_samples_cqm((values, variables), model).record
+        energies = record.energy[record.is_feasible]
+    elif isinstance(model, dimod.DiscreteQuadraticModel):
+        last = np.array([model.num_cases(v) - 1 for v in variables])
+        energies = model.energies(
+            (read_within(name, variables, sampleset, 0, last, 1).astype(int), variables)
+        )
+    else:
+        variables = dimod.variables.Variables(variables)
+        states = read_states(name, variables, sampleset)
+        states = states if len(states) or len(variables) else np.empty((1, 0), np.uint8)
+        energies = model.energies((in_vartype(states, model.vartype), variables))
+    if len(energies):
+        return finite("the energy", float(min(energies)))
+    if otherwise is None:
+        raise ValueError(f"the sampler returned no {'feasible ' * bool(len(sampleset))}samples")
+    return otherwise

@@ -1,0 +1,185 @@
+"""Changes of single variables: what they cost, and how they are tried, undone and kept."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._core.couplings import add_row, coupling
+from ..._core.jit import helper
+from .arrays import Network
+
+# Unsigned indices spare numba its check for negative ones.
+at = np.uint32
+
+
+@helper
+def excess(row: Any, activity: float) -> float:
+    return max(activity - row.high, row.low - activity, 0.0)
+
+
+@helper
+def fine(row: Any, violation: float) -> float:
+    """Return what a soft row really adds to the energy."""
+    return row.price * violation * (violation if row.squared else 1.0)
+
+
+@helper
+def penalty(net: Network, row: Any, activity: float) -> float:
+    """Return what the network pays for a row: its weight, but never above the real price."""
+    over, under = activity - row.high, row.low - activity
+    weighted = row.over * (over if over > 0 else 0.0) + row.under * (under if under > 0 else 0.0)
+    if net.has_soft_rows and row.price < np.inf:
+        return min(weighted, fine(row, max(over, under, 0.0)))
+    return weighted
+
+
+@helper
+def _objective_change(net: Network, i: int, step: float) -> float:
+    variable, field = net.variables[at(i)], net.fields[at(i)]
+    if len(net.couplings.weights):  # the fields do not yet know of the move under trial
+        for k in range(net.tally[0].length):
+            field += net.chain[k].step * coupling(net.couplings, net.chain[k].variable, i)
+    return step * (field + variable.square * (2 * variable.value + step))
+
+
+@helper
+def _shift(net: Network, k: int, value: float, step: float) -> float:
+    slope = net.entries[at(k)].slope
+    if net.has_products:
+        slope += net.curvatures[at(k)] * (2 * value + step)
+    return slope * step
+
+
+@helper
+def cost_of(net: Network, i: int, step: float, dread: float) -> float:
+    """Return the change in objective and penalties, if variable i took this step too.
+
+    A penalty that rises counts `dread` times.
+    """
+    variable, cost = net.variables[at(i)], _objective_change(net, i, step)
+    for k in range(variable.first, variable.priced):
+        row = net.rows[net.entries[k].row]
+        change = (
+            penalty(net, row, row.activity + _shift(net, k, variable.value, step)) - row.penalty
+        )
+        cost += min(change, dread * change)
+    return cost
+
+
+@helper
+def _follow_links(net: Network, variable: Any, step: float) -> None:
+    if net.has_products:
+        for k in range(variable.first_link, variable.last_link):
+            net.entries[net.links[k].entry].slope += step * net.links[k].value
+
+
+@helper
+def try_change(net: Network, i: int, step: float) -> float:
+    """Add a change to the move under trial, and return its cost."""
+    tally, variable = net.tally[0], net.variables[at(i)]
+    cost, logged = _objective_change(net, i, step), tally.logged
+    change = net.chain[at(tally.length)]
+    change.variable, change.step, change.old, change.logged = i, step, variable.value, logged
+    for k in range(variable.first, variable.priced):
+        row, note = net.rows[net.entries[k].row], net.log[at(logged)]
+        note.row, note.activity, note.penalty = net.entries[k].row, row.activity, row.penalty
+        row.activity += _shift(net, k, variable.value, step)
+        row.penalty = penalty(net, row, row.activity)
+        cost, logged = cost + row.penalty - note.penalty, logged + 1
+    _follow_links(net, variable, step)
+    variable.value, variable.chained = variable.value + step, True
+    tally.length, tally.logged = tally.length + 1, logged
+    return cost
+
+
+@helper
+def undo(net: Network, length: int) -> None:
+    """Cut the move under trial back to this many changes."""
+    tally = net.tally[0]
+    while tally.length > length:
+        tally.length -= 1
+        change = net.chain[at(tally.length)]
+        variable = net.variables[change.variable]
+        variable.value, variable.chained = change.old, False
+        _follow_links(net, variable, -change.step)
+        for k in range(tally.logged - 1, np.int64(change.logged) - 1, -1):
+            note = net.log[at(k)]
+            row = net.rows[note.row]
+            row.activity, row.penalty = note.activity, note.penalty
+        tally.logged = change.logged
+
+
+@helper
+def account(net: Network, r: int, activity: float, sign: int) -> None:
+    """Add a row's violation to the totals, or with a sign of -1 take it out."""
+    tally, row = net.tally[0], net.rows[at(r)]
+    violation = excess(row, activity)
+    if row.price < np.inf:
+        tally.fines += sign * fine(row, violation)
+    elif violation > row.tolerance:
+        tally.violation += sign * violation
+        tally.broken += sign
+    if sign > 0 and violation > row.tolerance and not row.listed:
+        net.violated[at(tally.violated)], row.listed = r, True
+        tally.violated += 1
+
+
+@helper
+def push(net: Network, stack: Any, i: int, k: int) -> None:
+    item = net.items[stack.base + stack.count]
+    item.variable, item.entry = i, k
+    if net.entries[at(k)].slot >= 0:
+        net.entries[at(k)].slot = stack.count
+    stack.count += 1
+
+
+@helper
+def _restack(net: Network, i: int, k: int, rose: bool) -> None:
+    """Move a bit's entry to the top of its row's other stack, and close the gap that it leaves.
+
+    The gap climbs in halving strides, which keeps the stack roughly in order of last use.
+    """
+    entry = net.entries[at(k)]
+    side = np.int64(rose == (entry.slope > 0))
+    stack = net.stacks[at(2 * entry.row + side)]
+    gap, top = np.int64(entry.slot), np.int64(stack.count) - 1
+    while gap < top:
+        above = top - (top - gap) // 2
+        item, source = net.items[at(stack.base + gap)], net.items[at(stack.base + above)]
+        item.variable, item.entry = source.variable, source.entry
+        if net.entries[item.entry].slot >= 0:
+            net.entries[item.entry].slot = gap
+        gap = above
+    stack.count -= 1
+    push(net, net.stacks[at(2 * entry.row + 1 - side)], i, k)
+
+
+@helper
+def keep(net: Network) -> None:
+    """Make the move under trial for good."""
+    tally, length, total = net.tally[0], net.tally[0].length, 0.0
+    for k in range(tally.logged - 1, -1, -1):  # backwards, so that each note holds the row's past
+        note = net.log[at(k)]
+        row = net.rows[note.row]
+        account(net, note.row, row.activity, 1)
+        account(net, note.row, note.activity, -1)
+        note.activity, row.activity = row.activity, note.activity
+    for k in range(tally.logged):
+        net.rows[net.log[at(k)].row].activity = net.log[at(k)].activity
+    tally.length = tally.logged = 0
+    for k in range(length):
+        change = net.chain[k]
+        i, step = change.variable, change.step
+        variable = net.variables[i]
+        total += step * (net.fields[i] + variable.square * (2 * change.old + step))
+        add_row(net.couplings, net.fields, i, step)
+        variable.chained, variable.changes = False, variable.changes + 1
+        if not variable.unsaved:
+            net.unsaved[at(tally.unsaved)], variable.unsaved = i, True
+            tally.unsaved += 1
+        if variable.group >= 0 and step > 0:
+            net.rows[at(variable.group)].winner = i
+        for entry in range(variable.first, variable.last):
+            if net.entries[entry].slot >= 0:
+                _restack(net, i, entry, step > 0)
+    tally.objective += total

@@ -1,0 +1,172 @@
+"""Lays a program out as the arrays of a network."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._core.couplings import lookup_table
+from ..._core.program import Program
+from .arrays import (
+    BINARY,
+    CHANGE,
+    ENTRY,
+    FULL_PRICE,
+    INTEGER,
+    ITEM,
+    LINK,
+    LOG,
+    LONGEST_CHAIN,
+    REAL,
+    ROW,
+    STACK,
+    TALLY,
+    VARIABLE,
+    Network,
+    member_key,
+)
+
+_STIFF = 3
+
+
+class Layout:
+    """Builds networks for one program."""
+
+    def __init__(self, program: Program) -> None:
+        self.program, size, pairs = program, program.size, program.products
+        grouped = np.zeros(program.num_rows, bool)
+        grouped[program.groups] = True
+        # A factor of a product needs an entry, even without a linear term.
+        row = np.concatenate([program.terms.row, pairs.row, pairs.row])
+        column = np.concatenate([program.terms.column, pairs.left, pairs.right])
+        keys = (2 * column + grouped[row]) * max(program.num_rows, 1) + row
+        _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+        row, self._owners = row[firsts], column[firsts]
+        linear, left, right = np.split(places, np.cumsum([len(program.terms.row), len(pairs.row)]))
+        self._entries = np.zeros(len(row), ENTRY)
+        self._entries["row"], self._entries["slope"][linear] = row, program.terms.value
+
+        square = pairs.left == pairs.right
+        self._curvatures = np.bincount(
+            left[square], pairs.value[square], len(row) * (len(pairs.row) > 0)
+        ).astype(float)
+        sources = np.append(pairs.left[~square], pairs.right[~square])
+        order = np.argsort(sources, kind="stable")
+        self._links, self._sources = np.zeros(len(order), LINK), sources[order]
+        self._links["entry"] = np.append(right[~square], left[~square])[order]
+        self._links["value"] = np.tile(pairs.value[~square], 2)[order]
+        # Entries that can push their row either way stay in both of its stacks.
+        self._entries["slot"] = np.where(program.binary[self._owners], 0, -1)
+        self._entries["slot"][np.append(left, right)] = -1
+
+        self._variables = variables = np.zeros(size, VARIABLE)
+        bounds = np.searchsorted(self._owners, np.arange(size + 1))
+        variables["group"] = -1
+        variables["group"][self._owners[grouped[row]]] = row[grouped[row]]
+        variables["first"], variables["last"] = bounds[:-1], bounds[1:]
+        variables["priced"] = bounds[1:] - (variables["group"] >= 0)
+        bounds = np.searchsorted(self._sources, np.arange(size + 1))
+        variables["first_link"], variables["last_link"] = bounds[:-1], bounds[1:]
+        variables["square"] = program.squares
+        variables["lower"], variables["upper"] = program.lower, program.upper
+        variables["kind"] = np.where(
+            program.binary, BINARY, np.where(program.integral, INTEGER, REAL)
+        )
+
+        self._rows = np.zeros(program.num_rows, ROW)
+        for name, values in program.limits._asdict().items():
+            self._rows[name] = values
+        self._stacks = np.zeros(2 * program.num_rows, STACK)
+        lengths = np.repeat(np.bincount(row, minlength=program.num_rows), 2)
+        self._stacks["base"] = np.cumsum(lengths) - lengths
+        # Two members of a group are never on together, so their coupling never counts.
+        model, groups = program.objective, self.group_of
+        apart = (groups[model.indices] < 0) | (
+            groups[model.indices] != np.repeat(groups, model.degrees)
+        )
+        self._objective = (
+            model
+            if apart.all()
+            else replace(model, weights=model.weights * apart).restricted(np.ones(size, bool))
+        )
+        self._couplings = lookup_table(self._objective)
+        self._members, self._rivals_meet = self._member_table()
+        self.step = self._typical_step()
+        self._rows["usual"] = self._usual_weights()
+
+    @property
+    def group_of(self) -> np.ndarray:
+        return self._variables["group"]
+
+    def network(
+        self, state: np.ndarray, weights: tuple[np.ndarray, np.ndarray] | None, seed: int
+    ) -> Network:
+        """Return a network in this state. Its kernels must first `refresh` it."""
+        variables, entries, rows = self._variables.copy(), self._entries.copy(), self._rows.copy()
+        variables["value"] = state
+        links = self._links
+        entries["slope"] += np.bincount(
+            links["entry"], links["value"] * state[self._sources], len(entries)
+        )
+        rows["under"], rows["over"] = (rows["usual"], rows["usual"]) if weights is None else weights
+        rows["activity"] = self.program.activities(state)
+        model, tally = self._objective, np.zeros(1, TALLY)
+        tally["objective"], tally["random"] = self.program.cost(state), seed
+        tally["best_violation"] = tally["best_energy"] = np.inf
+        longest = int((variables["last"] - variables["first"]).max())
+        return Network(
+            self._couplings,
+            links,
+            self._curvatures,
+            self._members,
+            bool(np.isfinite(self.program.limits.price).any()),
+            len(self._curvatures) > 0,
+            self._rivals_meet,
+            variables,
+            entries,
+            rows,
+            model.linear + model.row_sums(model.weights * state[model.indices]),
+            self._stacks.copy(),
+            np.empty(2 * len(entries), ITEM),
+            np.empty(len(rows), np.uint32),
+            np.empty(len(variables), np.uint32),
+            np.empty(LONGEST_CHAIN, CHANGE),
+            np.empty(LONGEST_CHAIN * longest, LOG),
+            tally,
+        )
+
+    def _member_table(self) -> tuple[np.ndarray, bool]:
+        groups, rows = self.group_of[self._owners].astype(np.int64), self._entries["row"]
+        wanted = (groups >= 0) & (groups != rows)
+        table = np.zeros(1 << int(4 * wanted.sum()).bit_length(), np.uint32)
+        table[member_key(groups[wanted], rows[wanted].astype(np.int64)) & (len(table) - 1)] = (
+            self._owners[wanted]
+        )
+        pairs = groups[wanted] * self.program.num_rows + rows[wanted]
+        return table, len(np.unique(pairs)) < len(pairs) or len(self._links) > 0
+
+    def _typical_step(self) -> float:
+        """Return how much the objective tends to change with one variable."""
+        program, model = self.program, self._objective
+        span = np.minimum(program.upper - program.lower, 1.0)
+        spread = np.sqrt(model.row_sums(model.weights**2) / np.maximum(model.degrees, 1))
+        steps = (np.abs(model.linear) + spread + np.abs(program.squares)) * span
+        limits, sizes = program.limits, np.abs(program.terms.value)
+        soft = np.isfinite(limits.price[program.terms.row])
+        fines = (
+            limits.price[program.terms.row] * sizes ** (1 + limits.squared[program.terms.row])
+        )[soft]
+        steps = steps[steps > 0] if steps.any() else fines[fines > 0]
+        return float(np.median(steps)) if len(steps) else 1.0
+
+    def _usual_weights(self) -> np.ndarray:
+        """Price a typical variable's change of a row at a typical step of the objective."""
+        rows, count = self._entries["row"], self.program.num_rows
+        sizes = np.abs(self._entries["slope"])
+        sizes += np.bincount(self._links["entry"], np.abs(self._links["value"]), len(sizes))
+        sizes += np.abs(self._curvatures) if len(self._curvatures) else 0.0
+        means = np.bincount(rows, sizes, count) / np.maximum(np.bincount(rows, minlength=count), 1)
+        means = np.where(means > 0, means, 1.0)
+        # A soft row that is no dearer than the objective is simply part of it.
+        limits = self.program.limits
+        cheap = limits.price * np.where(limits.squared, means**2, means) < _STIFF * self.step
+        return np.where(cheap, FULL_PRICE, self.step / means)

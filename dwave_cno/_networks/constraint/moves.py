@@ -1,0 +1,221 @@
+"""The constraint network's moves: a change, and then a chain of repairs, kept or undone whole."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._core.jit import helper
+from ..._core.noise import advance, below
+from .arrays import BINARY, INTEGER, LONGEST_CHAIN, REAL, Network, member_key
+from .changes import at, cost_of, excess, try_change, undo
+
+_REPAIR_SHARE = 0.4  # of moves start at a violated row
+_FREE_SHARE = 0.25  # of the others start at any variable, and the rest at any row
+_EXCHANGE_SHARE = 0.8
+_FIRST_TRIES, _REPAIR_TRIES = 2, 10
+_MOST_LINKS = LONGEST_CHAIN // 2  # a link in a group is two changes
+# The chance that a chain may go on. An equality is rarely mended by one change.
+_ONWARD_TIGHT, _ONWARD_LOOSE = 0.85, 0.3
+# A penalty that the next link may mend counts for less, when candidates are ranked.
+_DREAD = 0.8
+
+_member_key = helper(member_key)
+
+
+@helper
+def draw(net: Network) -> np.uint64:
+    net.tally[0].random = advance(net.tally[0].random)
+    return net.tally[0].random
+
+
+@helper
+def _uniform(net: Network) -> float:
+    return np.int64(draw(net) >> np.uint64(11)) * 2.0**-53
+
+
+@helper
+def _lately_used(net: Network, stack: Any) -> Any:
+    """Draw from a stack, mostly near its top: few variables are ever worth changing."""
+    share = _uniform(net)
+    return net.items[
+        at(stack.base + stack.count - 1 - np.int64(share * share * share * stack.count))
+    ]
+
+
+@helper
+def _bounded(variable: Any, step: float) -> float:
+    return min(max(step, variable.lower - variable.value), variable.upper - variable.value)
+
+
+@helper
+def _step_for_row(net: Network, item: Any, row: Any, side: int) -> float:
+    """Return the step that mends the row on this side, or else uses up its room. 0 for none."""
+    variable, slope = net.variables[item.variable], net.entries[item.entry].slope
+    curvature = net.curvatures[item.entry] if net.has_products else 0.0
+    if variable.kind == BINARY:
+        step = 1 - 2 * variable.value
+        return step if step * slope * (2 * side - 1) > 0 else 0.0
+    mending = (
+        row.activity < row.low - row.tolerance if side else row.activity > row.high + row.tolerance
+    )
+    wanted = (row.low if mending == (side == 1) else row.high) - row.activity
+    slope += 2 * curvature * variable.value
+    step = wanted / slope if slope else 0.0
+    if curvature and abs(wanted) < np.inf:  # the nearer root, or else the vertex
+        root = np.sqrt(max(slope * slope + 4 * curvature * wanted, 0.0))
+        step = ((root if slope >= 0 else -root) - slope) / (2 * curvature)
+    if variable.kind == INTEGER:
+        size = np.ceil(abs(step) - 1e-9) if mending else np.floor(abs(step) + 1e-9)
+        step = size if step > 0 else -size
+    step = _bounded(variable, step)
+    return step if abs(step) < 1e15 else 0.0
+
+
+@helper
+def _free_step(net: Network, i: int) -> float:
+    """Return a step that no row has asked for: to the objective's best, or of any size."""
+    variable = net.variables[at(i)]
+    if variable.kind == BINARY:
+        return 1 - 2 * variable.value
+    choice, span = below(draw(net), 8), variable.upper - variable.lower
+    slope = net.fields[at(i)] + 2 * variable.square * variable.value
+    if choice < 2 and variable.square > 0:
+        step = -net.fields[at(i)] / (2 * variable.square) - variable.value
+    elif choice == 2 and span < 1e15:
+        step = span if _uniform(net) < 0.5 else -span
+    else:
+        reach = min(span, 4 * abs(variable.value) + 4)
+        finest = 1.0 if variable.kind == INTEGER else 1e-5 * reach
+        step = (
+            finest * (reach / finest) ** _uniform(net)
+            if choice < 6 or variable.kind == REAL
+            else 1.0
+        )
+        step = step if _uniform(net) < 0.5 else -step
+        # Without a bound, a variable that costs nothing would wander off, and drown its rows.
+        if span > 1e15 and step * slope >= 0 and abs(variable.value + step) > abs(variable.value):
+            step = min(max(step, -1.0), 1.0)
+    return _bounded(variable, np.rint(step) if variable.kind == INTEGER else step)
+
+
+@helper
+def _replacement(net: Network, group: int, freed: int) -> Any:
+    """Choose a group's next winner. One in the row that the move has freed makes an exchange."""
+    if freed >= 0 and _uniform(net) < _EXCHANGE_SHARE:
+        i = net.members[at(_member_key(group, freed) & (len(net.members) - 1))]
+        if net.variables[i].group == group and net.variables[i].value == 0:
+            return np.int64(i)
+    return np.int64(_lately_used(net, net.stacks[at(2 * group + 1)]).variable)
+
+
+@helper
+def _best_through(
+    net: Network, r: int, side: int, tries: int, freed: int, dread: float
+) -> tuple[Any, float, float]:
+    """Return the cheapest of a few changes that push row r to this side, and its cost."""
+    row, stack = net.rows[at(r)], net.stacks[at(2 * r + side)]
+    best, best_step, best_cost, length = np.int64(-1), 0.0, np.inf, net.tally[0].length
+    few = stack.count <= tries
+    for attempt in range(min(tries, stack.count * (1 if len(net.members) == 1 else 3))):
+        item = (
+            net.items[at(stack.base + attempt % stack.count)] if few else _lately_used(net, stack)
+        )
+        i, variable = np.int64(item.variable), net.variables[item.variable]
+        step, cost = _step_for_row(net, item, row, side), 0.0
+        if variable.chained or step == 0:
+            continue
+        if variable.group >= 0:
+            winner = net.rows[at(variable.group)].winner
+            if net.variables[winner].chained:
+                continue
+            if step < 0:
+                i, step = _replacement(net, variable.group, freed), 1.0
+            cost = (
+                try_change(net, winner, -1.0)
+                if net.rivals_meet
+                else cost_of(net, winner, -1.0, dread)
+            )
+        cost += cost_of(net, i, step, dread)
+        undo(net, length)
+        if cost < best_cost:
+            best, best_step, best_cost = i, step, cost
+    return best, best_step, best_cost
+
+
+@helper
+def _opening(net: Network) -> tuple[Any, Any]:
+    """Choose the row and the side through which a move starts, or -1 for any variable."""
+    tally, choice = net.tally[0], _uniform(net)
+    while tally.violated and choice < _REPAIR_SHARE:
+        place = at(below(draw(net), tally.violated))
+        r = net.violated[place]
+        row = net.rows[r]
+        if excess(row, row.activity) > row.tolerance:
+            return np.int64(r), np.int64(row.activity < row.low)
+        tally.violated -= 1
+        net.violated[place], row.listed = net.violated[at(tally.violated)], False
+    if _uniform(net) < _FREE_SHARE or not len(net.rows):
+        return -1, 0
+    stack = below(draw(net), len(net.stacks))
+    return stack >> 1, stack & 1
+
+
+@helper
+def _next_row(net: Network, since: int) -> tuple[Any, Any, float]:
+    """Choose a row that the move has broken, and the side to push it to. Also sum their penalties.
+
+    If nothing is broken, choose a row that has changed since this place in the log, to push back.
+    """
+    chosen, side, total, logged = np.int64(-1), np.int64(0), 0.0, net.tally[0].logged
+    for k in range(logged):
+        note = net.log[at(k)]
+        row = net.rows[note.row]
+        if row.penalty > note.penalty:
+            total += row.penalty
+            if _uniform(net) * total <= row.penalty:
+                chosen, side = np.int64(note.row), np.int64(row.activity < row.low)
+    if chosen < 0 and logged > since:
+        note = net.log[at(since + below(draw(net), logged - since))]
+        chosen, side = np.int64(note.row), np.int64(net.rows[note.row].activity < note.activity)
+    return chosen, side, total
+
+
+@helper
+def _freed_row(net: Network) -> Any:
+    """Return a row of the winner that the move displaced first, or -1."""
+    first = net.variables[net.chain[0].variable]
+    if first.group < 0 or first.priced == first.first:
+        return -1
+    return np.int64(net.entries[at(first.first + below(draw(net), first.priced - first.first))].row)
+
+
+@helper
+def build_move(net: Network, allowance: float) -> float:
+    """Put a move under trial, and return its cost. It ends as soon as it is affordable."""
+    r, side = _opening(net)
+    tries, freed, total, last = _FIRST_TRIES, -1, 0.0, False
+    for link in range(_MOST_LINKS):
+        if r >= 0:
+            i, step, cost = _best_through(net, r, side, tries, freed, 1.0 if last else _DREAD)
+        else:
+            i = below(draw(net), len(net.variables))
+            step, cost = _free_step(net, i), -np.inf
+            if net.variables[at(i)].group >= 0 and step < 0:
+                i, step = _replacement(net, net.variables[at(i)].group, -1), 1.0
+        if step == 0 or (last and total + cost >= allowance):
+            return np.inf
+        group, since = net.variables[at(i)].group, net.tally[0].logged
+        if group >= 0:
+            total += try_change(net, net.rows[at(group)].winner, -1.0)
+        total += try_change(net, i, step)
+        if total < allowance or last:
+            break
+        r, side, mendable = _next_row(net, since)
+        if r < 0 or (link and total - 2 * mendable >= allowance):
+            break
+        tries, freed = _REPAIR_TRIES, _freed_row(net)
+        tight = net.rows[at(r)].high - net.rows[at(r)].low < np.inf
+        last = link == _MOST_LINKS - 2 or _uniform(net) > (
+            _ONWARD_TIGHT if tight else _ONWARD_LOOSE
+        )
+    return total

@@ -1,0 +1,125 @@
+"""A swarm of constraint networks."""
+
+import itertools
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._core import noise
+from ..._core.noise import draw_streams
+from ..._core.program import Program
+from ..._core.runtime import Runtime
+from ..._core.settings import Settings
+from ..._swarm.scalar import ScalarPopulation, Slices, networks_for
+from . import annealing
+from .arrays import Network
+from .layout import Layout
+from .reals import with_best_reals
+
+_MOVES_PER_SWEEP = 200
+# Networks start where this share of the moves goes uphill, and cool by this factor.
+_HOT_UPHILL, _COOLING = 0.022, 10
+
+
+class _Lesson(NamedTuple):
+    """What a network carries from one anneal to the next."""
+
+    weights: tuple[np.ndarray, np.ndarray] | None
+    changes: np.ndarray  # how often each variable has moved
+
+
+class ConstraintPopulation(ScalarPopulation):
+    """A state is the variables' values. Each network keeps its rows' weights between anneals."""
+
+    name = "constraint"
+    patience = 4
+    reheats = (0.5, 0.0, 0.7)
+
+    @staticmethod
+    def applies(problem: Any, settings: Settings) -> bool:
+        return isinstance(problem, Program)
+
+    def __init__(self, program: Program, initial: list[np.ndarray], runtime: Runtime) -> None:
+        self._program, self._layout = program, Layout(program)
+        terms = len(program.terms.row) + 4 * len(program.products.row)
+        degree = len(program.objective.weights) / program.size
+        seconds = 1e-9 * _MOVES_PER_SWEEP * (500 + 60 * terms / program.size + degree)
+        # Laying a network out takes as long as this many sweeps.
+        extra = 1 + 1e-9 * (60 * terms + 150 * program.size + 20 * degree * program.size) / seconds
+        length = max(4 * program.size, 20 * extra)
+        networks = networks_for(
+            runtime.settings, seconds, length, untimed=4 if program.size < 2000 else 2
+        )
+        super().__init__(runtime, initial, seconds, 30 + program.size, extra, networks)
+        self.natural_sweeps, self.shortest_sweeps = 10 + program.size / 4, 10 * extra
+
+    def nearby(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Disturb each state, and give it only a few moves to recover."""
+        rng, size = self._runtime.rng, self._program.size
+        states = self._mix(states, self._random_states(), min(1.0, rng.uniform(1, 4) / size))
+        for k, (state, stream) in enumerate(zip(states, draw_streams(rng, self.size), strict=True)):
+            net = self._network(state, self._lessons[k], stream)
+            annealing.anneal(net, self._temperatures, state, 0.0, 1.0, int(rng.integers(40)))
+        return states, np.array([self._program.energy(state) for state in states])
+
+    def _calibrate(self) -> None:
+        runtime, step, state = self._runtime, self._layout.step, self._starts[0].copy()
+        net = self._network(
+            state, _Lesson(None, np.zeros(len(state))), draw_streams(runtime.rng, 1)[0]
+        )
+        temperature, moves = 0.1 * step, 100 + min(self._program.size, 2000)
+        for turn in itertools.takewhile(lambda _: not runtime.clock.hurried(), range(24)):
+            net.tally["uphill"] = 0
+            annealing.anneal(net, np.full(noise.RUNGS, temperature), state, 0.0, 0.0, moves)
+            excess = np.clip((net.tally["uphill"][0] + 1) / (_HOT_UPHILL * moves + 1), 0.25, 4)
+            temperature = np.clip(
+                temperature / excess ** (0.6 - turn / 60), 1e-4 * step, 1e4 * step
+            )
+        self._lessons = [_lesson(net)] * self.size
+        self._starts[-1] = state
+        cooling = temperature * np.geomspace(1, 1 / _COOLING, noise.RUNGS)
+        self.ladder = self._temperatures = noise.as_asked(cooling, runtime.settings)
+
+    def _network(self, state: np.ndarray, lesson: _Lesson, stream: np.ndarray) -> Network:
+        net = self._layout.network(state, lesson.weights, stream[0])
+        net.variables["changes"] = lesson.changes // 2
+        shuffled = lesson.changes + np.random.default_rng(stream).random(len(state))
+        annealing.refresh(net, np.argsort(shuffled), state)
+        return net
+
+    def _anneal(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
+        program, net = self._program, self._network(state, self._lessons[k], stream)
+        for start, stop, sweeps in slices:
+            annealing.anneal(net, self._temperatures, state, start, stop, sweeps * _MOVES_PER_SWEEP)
+        self._lessons[k] = _lesson(net)
+        clock, energy = self._runtime.clock, program.energy(state)
+        solved = with_best_reals(program, state, max(clock.remaining() + clock.reserve / 2, 0.01))
+        if solved is not None and program.energy(solved) <= energy + 1e-7 * (1 + abs(energy)):
+            state[:] = solved
+            return program.energy(solved)
+        return energy
+
+    def _random_states(self) -> np.ndarray:
+        return self._program.random_states(self._runtime.rng, self.size)
+
+    def encode(self, state: np.ndarray) -> np.ndarray:
+        """Give each group exactly one winner."""
+        groups, state = self._program.sets(self._program.groups), state.copy()
+        owners = np.repeat(np.arange(len(groups)), groups.sizes)
+        ranked = groups.members[np.lexsort((-state[groups.members], owners))]
+        state[groups.members] = 0
+        state[ranked[groups.bounds()[:-1]]] = 1
+        return state
+
+    def _mix(self, own: np.ndarray, others: np.ndarray, share: float) -> np.ndarray:
+        size, groups = self._program.size, self._layout.group_of
+        # A group comes whole from one parent.
+        draws = self._runtime.rng.random((len(own), size + self._program.num_rows), np.float32)
+        return np.where(
+            draws[:, np.where(groups < 0, np.arange(size), size + groups)] < share, others, own
+        )
+
+
+def _lesson(net: Network) -> _Lesson:
+    weights = net.rows["under"].copy(), net.rows["over"].copy()
+    return _Lesson(weights, net.variables["changes"].copy())

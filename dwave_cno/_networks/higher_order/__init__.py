@@ -1,0 +1,1 @@
+"""Hopfield networks of any degree: a neuron's field is the energy's derivative."""

@@ -1,0 +1,137 @@
+"""A swarm of higher-order networks, 32 to a block."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._core import noise
+from ..._core.lanes import block_rows, packed, unpack
+from ..._core.noise import draw_streams
+from ..._core.polynomial import Polynomial
+from ..._core.problems import HigherOrder
+from ..._core.runtime import Runtime
+from ..._core.settings import Settings
+from ..._core.units import common_unit
+from ..._core.vectors import LANES
+from ..._swarm.bitwise import BitPopulation, lane_population
+from ..._swarm.pace import Pace
+from ..._swarm.population import Memory
+from . import kernels
+
+
+class HigherOrderPopulation(BitPopulation):
+    """Metropolis sweeps. Each network's equilibrium is the best state that it has visited."""
+
+    name = "higher-order"
+
+    @staticmethod
+    def applies(problem: Any, settings: Settings) -> bool:
+        return isinstance(problem, HigherOrder)
+
+    def __init__(self, problem: HigherOrder, initial: list[np.ndarray], runtime: Runtime) -> None:
+        polynomial = self._polynomial = problem.polynomial
+        super().__init__(runtime, polynomial.size)
+        self.size = lane_population(polynomial.size, runtime.settings, len(initial))
+        self._order, self._initial, self._blocks = (
+            problem.batches.order,
+            initial,
+            math.ceil(self.size / LANES),
+        )
+        seconds = 1e-9 * (20 + 10 * polynomial.size + 0.6 * len(polynomial.incidence.others))
+        self.pace = Pace(runtime.clock, runtime.workers, self._blocks, seconds, 8)
+        self.default_sweeps = min(4000, 200 + 30 * polynomial.size, max(50, int(1 / seconds)))
+        self.natural_sweeps = 20 + polynomial.size / 9
+
+    def begin(self) -> None:
+        """Learn the temperatures from a few equilibria."""
+        self.scatter()
+        polynomial, settings = self._polynomial, self._runtime.settings
+        probes = self._starts[: 4 if polynomial.size < 2000 else 1].copy()
+        for state in probes:
+            polynomial.descend(state)
+        costs = np.concatenate([polynomial.switching_costs(state) for state in probes])
+        self.ladder = noise.as_asked(noise.ladder(costs), settings)
+        self._wiring, unit = _wiring(polynomial, np.quantile(self.ladder, 0.1) / 4)
+        self._allowances = noise.allowances(
+            self.ladder / unit, settings, self._wiring.weights.dtype
+        )
+        for k, state in enumerate(self._initial):
+            self._starts[k] = state
+
+    def settle(self, memory: Memory | None) -> tuple[np.ndarray, np.ndarray]:
+        runtime, polynomial = self._runtime, self._polynomial
+        states, energies = self._starts.copy(), np.full(self.size, np.inf)
+        streams = draw_streams(runtime.rng, self._blocks)
+
+        def run(block: int) -> None:
+            rows = block_rows(block)
+            excess = np.zeros(
+                LANES, np.int32 if self._wiring.weights.dtype == np.int16 else np.float64
+            )
+            now = kernels.Progress(
+                packed(states[rows]), packed(states[rows]), excess, streams[block]
+            )
+            for stretch in self.pace.slices(self.effort, self._first_rung):
+                kernels.anneal(self._wiring, self._order, self._allowances, now, *stretch)
+            totals, terms = np.full(LANES, polynomial.offset), polynomial.terms
+            kernels.add_energies(
+                terms.members, terms.sizes, polynomial.weights, polynomial.spin, now.best, totals
+            )
+            unpack(now.best, states[rows])
+            energies[rows] = totals[: len(states[rows])]
+
+        runtime.workers.each(run, self._blocks, self.pace.task_seconds(self.effort))
+        return states, energies
+
+    def nearby(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        # A network would only return the state that it starts from, which is its best.
+        return super().nearby(
+            self._mix(states.copy(), self._random_states(), self._runtime.rng.uniform(0.1, 1))
+        )
+
+
+def _wiring(polynomial: Polynomial, error: float) -> tuple[kernels.Wiring, float]:
+    """Return the terms as fields, in 16-bit multiples of a unit if that is right to `error`."""
+    size, incidence = polynomial.size, polynomial.incidence
+    owners = np.repeat(np.arange(size, dtype=np.int32), np.diff(incidence.term_starts))
+    arities, weights = (
+        (polynomial.terms.sizes - 1).astype(np.uint32)[incidence.terms],
+        polynomial.weights[incidence.terms],
+    )
+    if polynomial.spin:  # the other members' product is ±1, by how many are on
+        weights *= np.where(arities & 1, -2.0, 2.0)
+    single = arities == 0
+    reach = float(np.bincount(owners, np.abs(weights), size).max())
+    room = 2**15 - 2 - int(np.diff(incidence.term_starts).max())
+    unit = common_unit((weights[:256], weights), reach) or 0.0
+    if reach >= unit * (2**15 - 2):
+        noisiness = 0.3 * np.sqrt(len(weights) / size)
+        unit = reach / room if room > 0 and noisiness * reach / room < error else 0.0
+    weights = np.rint(weights / unit) if unit else weights
+    linear: np.ndarray = np.bincount(owners, weights if polynomial.spin else weights * single, size)
+    owners, arities, weights = (
+        owners[~single],
+        arities[~single],
+        weights[~single] * (-2 if polynomial.spin else 1),
+    )
+    runs = np.flatnonzero(
+        np.diff(owners, prepend=-1) | np.diff(arities.astype(np.int32), prepend=0)
+    )
+    if unit:  # one weight may exceed the type; sums wrap round, and every true field fits
+        weights, linear = (part.astype(np.int32).astype(np.int16) for part in (weights, linear))
+    run_starts, term_starts = (
+        np.searchsorted(owners[runs], np.arange(size + 1)),
+        np.append(runs, len(owners)),
+    )
+    wiring = kernels.Wiring(
+        run_starts.astype(np.uint32),
+        arities[runs],
+        term_starts.astype(np.uint32),
+        incidence.other_starts,
+        incidence.others,
+        weights,
+        linear,
+        polynomial.spin,
+    )
+    return wiring, unit or 1.0

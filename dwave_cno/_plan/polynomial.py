@@ -1,0 +1,48 @@
+"""The task of minimising a polynomial of degree three or more."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._analysis.higher_order import polynomial_form
+from .._core.bits import free_switches, random_states
+from .._core.clock import Clock
+from .._core.polynomial import Polynomial
+from .._core.problems import Form
+from .._core.settings import Settings
+from .task import Task
+
+
+class PolynomialTask(Task):
+    def __init__(self, polynomial: Polynomial) -> None:
+        self.size, self._polynomial = polynomial.size, polynomial
+        self.rounding = 2.0**-50 * (
+            abs(polynomial.offset) + float(np.abs(polynomial.weights).sum())
+        )
+
+    def forms(self, settings: Settings, clock: Clock) -> list[Form]:
+        if clock.halted():
+            return []
+        form = polynomial_form(self._polynomial, clock.hurried)
+        self.num_batches = len(form.problem.batches)
+        return [form]
+
+    def energy(self, state: np.ndarray) -> float:
+        return self._polynomial.energy(state)
+
+    def random_state(self, rng: np.random.Generator) -> np.ndarray:
+        return random_states(rng, 1, self.size)[0]
+
+    def finish(self, state: np.ndarray) -> np.ndarray:
+        self._polynomial.descend(state)
+        return state
+
+    def twins(self, state: np.ndarray) -> Iterator[np.ndarray]:
+        return free_switches(
+            state, np.abs(self._polynomial.switching_costs(state)) <= self.rounding
+        )
+
+    def finishing_seconds(self, rows: int) -> float:
+        return 1e-9 * (
+            300 * self.size + rows * (60 * len(self._polynomial.terms.members) + 100_000)
+        )

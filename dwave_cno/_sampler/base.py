@@ -1,0 +1,78 @@
+"""What the samplers of CQMs, DQMs and polynomials share."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import dimod
+import numpy as np
+
+from .._core.runtime import Runtime
+from .._core.settings import Settings
+from .._plan.search import search
+from .._plan.task import Task
+from .labels import fill_initial_states
+
+_KEYWORDS = (
+    "num_reads initial_states initial_states_generator seed time_limit energy_threshold "
+    "interrupt_function population_size patience max_iterations inertia cognitive social "
+    "num_sweeps beta_range num_threads progress label"
+)
+
+
+class LocalSampler:
+    """Holds no state and no connection, so it can be pickled and shared between threads."""
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        """The keywords of the sampling method. They mean what they do in `CNOSampler.sample`."""
+        return {name: [] for name in _KEYWORDS.split()}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return {}
+
+    def min_time_limit(self, model: Any) -> float:
+        """Estimate the seconds that reading the model and checking the rows take.
+
+        A shorter `time_limit` is accepted, but leaves no time to search.
+        """
+        if isinstance(model, dimod.ConstrainedQuadraticModel):
+            return 0.01 + 1e-6 * (model.num_biases() + 50 * len(model.constraints))
+        if isinstance(model, dimod.DiscreteQuadraticModel):
+            return 0.01 + 3e-7 * (model.num_cases() + model.num_case_interactions())
+        return 0.01 + 3e-6 * len(model)
+
+    def close(self) -> None:
+        """Do nothing. Code that was written for a remote sampler calls it."""
+
+    def __enter__(self) -> Any:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _start(self, parameters: dict[str, Any]) -> Runtime:
+        """Check the keywords, and start the clock."""
+        for name in sorted(parameters.keys() - self.parameters.keys()):
+            message = f"Ignoring unknown kwarg: {name!r}"
+            warnings.warn(message, dimod.exceptions.SamplerUnknownArgWarning, stacklevel=3)
+        return Runtime(
+            Settings.from_keywords(**{k: v for k, v in parameters.items() if k in self.parameters})
+        )
+
+    @staticmethod
+    def _search(
+        task: Task, read: Callable[[Any], np.ndarray], parameters: dict[str, Any], runtime: Runtime
+    ) -> tuple[np.ndarray, dict[str, Any]]:
+        """Return the task's best states. `read` turns the caller's samples into states."""
+        given = parameters.get("initial_states")
+        generator = parameters.get("initial_states_generator", "random")
+        initial, reads = fill_initial_states(
+            read([] if given is None else given), generator, parameters.get("num_reads")
+        )
+        runtime.settings = replace(runtime.settings, num_reads=reads)
+        states, info = search(task, initial, runtime)
+        label = parameters.get("label")
+        return states, info if label is None else info | {"problem_label": label}

@@ -1,0 +1,141 @@
+"""Reads CQMs and DQMs into arrays."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import dimod
+import numpy as np
+
+from .._core.model import Model
+from .._core.program import Products, Program, RowLimits, Terms, binary_program, merged
+
+
+def read_cqm(cqm: dimod.ConstrainedQuadraticModel) -> tuple[Program, np.ndarray]:
+    """Variable i is `cqm.variables[i]`. Also return which are spins, and became bits."""
+    labels = list(cqm.variables)
+    kinds = [cqm.vartype(label) for label in labels]
+    spin = np.array([kind is dimod.SPIN for kind in kinds], bool)
+    integral = np.array([kind is not dimod.REAL for kind in kinds], bool)
+    lower, upper = (
+        np.array([bound(v) for v in labels], float) for bound in (cqm.lower_bound, cqm.upper_bound)
+    )
+    lower, upper = (
+        np.where(integral, np.ceil(lower), lower),
+        np.where(integral, np.floor(upper), upper),
+    )
+    for i in np.flatnonzero(~(lower <= upper))[:1]:
+        raise ValueError(f"the variable {labels[i]!r} has no value within its bounds")
+    lower[spin] = 0
+
+    # The objective is read as one more row.
+    constraints = list(cqm.constraints.values())
+    sides = [constraint.lhs for constraint in constraints]
+    terms, products, offsets = _read_rows([*sides, cqm.objective], labels)
+    rhs = np.array([constraint.rhs for constraint in constraints], float)
+    soft = [side.is_soft() for side in sides]
+    price = np.array(
+        [side.weight() if s else np.inf for side, s in zip(sides, soft, strict=True)], float
+    )
+    squared = [s and side.penalty() == "quadratic" for side, s in zip(sides, soft, strict=True)]
+    for rows, values in (
+        (terms.row, terms.value),
+        (products.row, products.value),
+        (range(len(offsets)), offsets),
+        (range(len(rhs)), rhs),
+        (range(len(rhs)), np.where(soft, price, 0.0)),
+    ):
+        for k in np.flatnonzero(~(np.abs(values) < 1e100))[:1]:
+            names = [*(f"the constraint {label!r}" for label in cqm.constraints), "the objective"]
+            raise ValueError(
+                f"{names[rows[k]]} holds {values[k]}; numbers must be finite, and below 1e100"
+            )
+
+    terms, products, offsets = _over_bits(
+        terms, products, offsets, spin, integral & (lower == 0) & (upper == 1)
+    )
+    senses = np.array([constraint.sense.value for constraint in constraints], str)
+    limits = RowLimits.of(
+        np.where(senses == "<=", -np.inf, rhs),
+        np.where(senses == ">=", np.inf, rhs),
+        price,
+        squared,
+    )
+    limits = limits._replace(low=limits.low - offsets[:-1], high=limits.high - offsets[:-1])
+    last, size = len(constraints), len(labels)
+    _, column, value = terms.select(terms.row == last)
+    _, left, right, weight = products.select(products.row == last)
+    square = left == right
+    objective = Model.from_edges(
+        np.bincount(column, value, size),
+        left[~square],
+        right[~square],
+        weight[~square],
+        offsets[-1],
+    )
+    squares = np.bincount(left[square], weight[square], size).astype(float)
+    terms, products = terms.select(terms.row < last), products.select(products.row < last)
+    return Program(objective, squares, lower, upper, integral, terms, products, limits), spin
+
+
+def read_dqm(dqm: dimod.DiscreteQuadraticModel) -> tuple[Program, np.ndarray]:
+    """Each case becomes a bit, and each variable a one-hot row. Also return their first bits."""
+    starts, linear, (rows, columns, weights), *_ = dimod.DiscreteQuadraticModel.to_numpy_vectors(
+        dqm, return_offset=True
+    )
+    if not (np.isfinite(linear).all() and np.isfinite(weights).all() and np.isfinite(dqm.offset)):
+        raise ValueError("the model holds a bias that is not finite")
+    size, ones = len(linear), np.ones(len(starts))
+    owners = np.repeat(np.arange(len(starts)), np.diff(starts.astype(int), append=size))
+    objective = Model.from_edges(linear, rows, columns, weights, float(dqm.offset))
+    terms = Terms(owners, np.arange(size), np.ones(size))
+    program = binary_program(objective, terms, RowLimits.of(ones, ones, np.inf * ones, 0 * ones))
+    only = np.bincount(owners)[owners] == 1  # a variable with one case has no choice
+    return replace(program, lower=only.astype(float)), starts.astype(int)
+
+
+def _read_rows(
+    expressions: list[Any], labels: list[Hashable]
+) -> tuple[Terms, Products, np.ndarray]:
+    index = {label: i for i, label in enumerate(labels)}
+    columns, values, pairs = [], [], []
+    for row, expression in enumerate(expressions):
+        if hasattr(expression, "_ilinear"):  # private to dimod, but many times faster
+            columns.append(expression._iindices())
+            values.append(expression._ilinear())
+        else:
+            columns.append(np.array([index[v] for v in expression.variables], int))
+            values.append(np.array([bias for _, bias in expression.iter_linear()], float))
+        if not expression.is_linear():
+            pairs += [(row, index[u], index[v], bias) for u, v, bias in expression.iter_quadratic()]
+    rows = np.repeat(np.arange(len(columns)), [len(part) for part in columns])
+    table = np.array(pairs, float).reshape(-1, 4).T
+    row_of, left, right = table[:3].astype(int)
+    return (
+        Terms(rows, np.concatenate(columns).astype(int), np.concatenate(values).astype(float)),
+        Products(row_of, left, right, table[3]),
+        np.array([expression.offset for expression in expressions], float),
+    )
+
+
+def _over_bits(
+    terms: Terms, products: Products, offsets: np.ndarray, spin: np.ndarray, binary: np.ndarray
+) -> tuple[Terms, Products, np.ndarray]:
+    """Put 2x - 1 for each spin, and x for the square of each bit."""
+    scale, shift = 1.0 + spin, -1.0 * spin
+    row, left, right, value = products
+    offsets = offsets + np.bincount(terms.row, terms.value * shift[terms.column], len(offsets))
+    offsets += np.bincount(row, value * shift[left] * shift[right], len(offsets))
+    scaled, idempotent = value * scale[left] * scale[right], (left == right) & binary[left]
+    terms = merged(
+        np.concatenate([terms.row, row, row]),
+        np.concatenate([terms.column, left, right]),
+        np.concatenate(
+            [
+                terms.value * scale[terms.column],
+                value * scale[left] * shift[right] + scaled * idempotent,
+                value * scale[right] * shift[left],
+            ]
+        ),
+    )
+    return terms, Products(row, left, right, scaled).select(~idempotent & (scaled != 0)), offsets

@@ -1,0 +1,34 @@
+"""What the networks whose states are rows of bits share."""
+
+import numpy as np
+
+from .._core.bits import blend, random_states
+from .._core.noise import draw_streams
+from .._core.runtime import Runtime
+from .._core.settings import Settings
+from .._core.vectors import LANES
+from .noisy import NoisyPopulation
+
+# Keeps the default population of a huge model near 1 GB, however many cores there are.
+_MOST_DEFAULT_NEURONS = 2**27
+
+
+class BitPopulation(NoisyPopulation):
+    def __init__(self, runtime: Runtime, neurons: int) -> None:
+        super().__init__(runtime)
+        self._num_neurons = neurons
+
+    def _random_states(self) -> np.ndarray:
+        return random_states(self._runtime.rng, self.size, self._num_neurons)
+
+    def _mix(self, own: np.ndarray, others: np.ndarray, share: float) -> np.ndarray:
+        blend(own, others, share, draw_streams(self._runtime.rng, 1)[0])
+        return own
+
+
+def lane_population(neurons: int, settings: Settings, num_initial_states: int) -> int:
+    blocks = 2  # without a time limit, results must not depend on the threads
+    if settings.time_limit:
+        blocks = min(settings.num_threads, max(2, _MOST_DEFAULT_NEURONS // (LANES * neurons)))
+    size = settings.population(LANES * blocks, num_initial_states)
+    return size if settings.population_size else size + -size % LANES  # spare lanes cost nothing
