@@ -1,4 +1,4 @@
-"""Measure everything in docs/benchmarks.md, one run at a time. It takes about 90 minutes.
+"""Measure everything in docs/benchmarks.md, one run at a time. It takes about two hours.
 
 Usage: python examples/benchmark.py DATA_FOLDER [SECTION ...] [--docs docs]
 """
@@ -6,21 +6,32 @@ Usage: python examples/benchmark.py DATA_FOLDER [SECTION ...] [--docs docs]
 import argparse
 from pathlib import Path
 
-from benchmarks import Bench, constraints, peers, system
+from benchmarks import Bench, constrained, higher_order, peers, search, structures, system
 from report import publish
 
 SECTIONS = {
-    "tenth": peers.tenth_of_the_time,
+    "hundredth": peers.hundredth_of_the_time,
+    "dense": peers.dense_glasses,
     "families": peers.families,
     "reads": peers.hundred_reads,
-    "ablation": peers.ablation,
     "curves": peers.curves,
-    "sweeps": peers.sweep_rate,
-    "structure": constraints.bare_models,
-    "tours": constraints.large_tours,
-    "detection": constraints.detection_cost,
-    "batches": constraints.batch_counts,
+    "records": search.records,
+    "to-best": search.time_to_best,
+    "ablation": search.ablation,
+    "sweeps": search.sweep_rate,
+    "solvers": constrained.against_solvers,
+    "hard": constrained.hard_cases,
+    "penalties": constrained.penalty_models,
+    "constraint-ablation": search.constraint_ablation,
+    "hubo": higher_order.against_hubo,
+    "optima": higher_order.optima,
+    "structure": structures.bare_models,
+    "tours": structures.large_tours,
+    "detection": structures.detection_cost,
+    "batches": structures.batch_counts,
     "scale": system.scale,
+    "large": system.large_models,
+    "vectors": system.vector_width,
     "stopping": system.stopping,
     "startup": system.startup,
 }

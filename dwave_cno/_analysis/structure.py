@@ -34,17 +34,18 @@ def find_structures(model: Model, given: list[np.ndarray] | None, clock: Clock) 
     form = gate_form(model, gates, clock.hurried) if gates else None
     found = [Structure(form, _summary("gates", 0, 0, 0, len(gates)))] if form else []
     # Where most neurons are gates' outputs, any rows would be only their gadgets.
-    rows = None if form and 2 * len(gates) > model.size else _find_rows(model, given, clock.halted)
-    return [*found, rows] if rows else found
+    if not (form and 2 * len(gates) > model.size):
+        found += filter(None, _find_rows(model, given, clock.halted))
+    return found
 
 
 def _find_rows(
     model: Model, given: list[np.ndarray] | None, halted: Callable[[], bool]
-) -> Structure | None:
+) -> list[Structure | None]:
     """Recover constraints, from the caller's groups or else from the couplings alone."""
     groups = None if given is None else Sets.from_list(given)
     if groups and (grid := find_grid(model.size, groups)) is not None:
-        return _of_grid(model, grid)
+        return [_of_grid(model, grid)]
     best = Remainder(model)
     peel_pivot_rows(best)  # first, since their penalties would drown the cliques
     best = base = best if best.is_convincing() else Remainder(model)
@@ -54,20 +55,22 @@ def _find_rows(
         else [cliques.given_cliques(base.model, groups)]
     ):
         if halted():
-            return None
+            return []
         if not len(base) and (grid := find_grid(model.size, found.sets)) is not None:
-            return _of_grid(model, grid)
+            return [_of_grid(model, grid)]
         trial = base.copy()
         sets, limits = cliques.as_rows(base.model, found)
         trial.add(found.weights, sets, np.ones(len(sets.members)), limits)
         if groups or (trial.is_convincing() and (best is base or trial.mass() < best.mass() / 2)):
             best = trial
+    # A wrong hint must not hide the real rows.
+    others = _find_rows(model, None, halted) if groups and not best.is_convincing() else []
     for trial in [best.copy()] + [base.copy()] * (best is not base and not groups):
         if not halted():
             peel_low_rank(trial)
         if trial.biases() < best.biases() / 10:
             best = trial
-    return _of_program(best.program(), groups) if len(best) and not halted() else None
+    return [_of_program(best.program(), groups), *others] if len(best) and not halted() else []
 
 
 def _of_grid(model: Model, grid: np.ndarray) -> Structure:

@@ -27,9 +27,8 @@ KNOWN = {
     ),
     "tabu": Known("dwave.samplers", "TabuSampler", {"bqm": budgets.tabu}),
     "steepest": Known("dwave.samplers", "SteepestDescentSolver", {"bqm": budgets.steepest}),
-    "openjij": Known(
-        "openjij", "SASampler", {"bqm": budgets.openjij, "poly": budgets.openjij_hubo}
-    ),
+    "openjij": Known("openjij", "SASampler", {"bqm": budgets.openjij}),
+    "sample_hubo": Known("openjij", "SASampler", {"poly": budgets.openjij_hubo}),
     "cp-sat": Known("ortools", None, {"cqm": partial(apart, "cp_sat")}),
     "highs": Known("highspy", None, {"cqm": partial(apart, "highs")}),
 }
@@ -70,9 +69,12 @@ def entrant_for(sampler: Any, threads: int) -> Entrant:
     if not doors:
         return Entrant(sampler, {door.kind: budgets.function for door in DOORS}, None)
     for kind in type(sampler).__mro__:
-        for module, name, planners in KNOWN.values():
-            if planners and kind.__name__ == name and kind.__module__.startswith(module):
-                return Entrant(sampler, planners, 1)
+        planners: dict[str, Planner] = {}
+        for module, name, known in KNOWN.values():
+            if kind.__name__ == name and kind.__module__.startswith(module):
+                planners = known | planners
+        if planners:
+            return Entrant(sampler, planners, 1)
     planners = {
         door.kind: partial(budgets.any_sampler, method=door.method, threads=threads)
         for door in doors

@@ -36,8 +36,8 @@ def compare(
         problems: A model or a file's path, a list of them, or a mapping from names to them.
         samplers: A list, or a mapping from names. Each is a dimod sampler, a function
             `(model, seconds, seed) -> SampleSet`, or one of the names `"cno"`, `"annealer"`,
-            `"annealer-x10"`, `"tabu"`, `"steepest"`, `"openjij"`, `"cp-sat"` and `"highs"`.
-            By default, all of those that are installed and take the model.
+            `"annealer-x10"`, `"tabu"`, `"steepest"`, `"openjij"`, `"sample_hubo"`, `"cp-sat"` and
+            `"highs"`. By default, all of those that are installed and take the model.
         time_limit: Seconds for each run, or several such budgets.
         seeds: How many seeds, or which. They must be below 2³¹.
         best_known: Each problem's best known energy. By default, the lowest found here.

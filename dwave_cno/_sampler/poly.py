@@ -64,7 +64,7 @@ def read_polynomial(polynomial: Any) -> tuple[Polynomial, dimod.variables.Variab
         raise ValueError(
             f"the bias of {tuple(terms[k])!r} is {weights[k]}; it must be finite, and below 1e100"
         )
-    members = np.fromiter(map(index.__getitem__, itertools.chain.from_iterable(terms)), np.int64)
+    members = np.fromiter(map(index.__getitem__, itertools.chain.from_iterable(terms)), np.int32)
     sets = Sets(members, np.fromiter(map(len, terms), np.int64, len(terms)))
     return Polynomial.from_terms(
         len(labels), sets, weights, polynomial.vartype is dimod.SPIN

@@ -71,8 +71,9 @@ def lattice(shape: tuple[int, ...], seed: int, gaussian: bool = False) -> dimod.
     return dimod.BQM.from_numpy_vectors(np.zeros(sites.size), quadratic, 0, dimod.SPIN)
 
 
-def dense_glass(size: int, seed: int) -> dimod.BQM:
-    couplings = np.random.default_rng(seed).normal(size=(size, size)) / np.sqrt(size)
+def dense_glass(size: int, seed: int, signs: bool = False) -> dimod.BQM:
+    couplings = np.random.default_rng(seed).normal(size=(size, size))
+    couplings = np.sign(couplings) if signs else couplings / np.sqrt(size)
     return dimod.BQM(np.triu(couplings, 1), dimod.SPIN)
 
 
@@ -132,3 +133,11 @@ def families(data: Path, seed: int = 1) -> dict[str, Callable[[], dimod.BQM]]:
         "factoring 8x8": lambda: factoring(8, 211 * 239),
         "factoring 12x12": lambda: factoring(12, 3137 * 3911),
     }
+
+
+def lowest(data: Path, family: str) -> float | None:
+    """Return the lowest energy of a model of `families`, where it is known."""
+    kind, _, name = family.partition(" ")
+    if kind == "clique":
+        return -best_known(data / "dimacs")[name]
+    return 0 if kind in ("colouring", "factoring") else None

@@ -53,3 +53,13 @@ def reduced(polynomial: dimod.BinaryPolynomial) -> dimod.BQM:
     for term, bias in polynomial.items():
         loads.update(dict.fromkeys(map(frozenset, itertools.combinations(term, 2)), abs(bias)))
     return dimod.make_quadratic(polynomial, 2 * max(loads.values()), polynomial.vartype)
+
+
+def large(size: int, count: int, seed: int) -> dimod.BinaryPolynomial:
+    """Return about this many terms of degree three and four."""
+    rng = np.random.default_rng(seed)
+    terms = (
+        (members[: 3 + k % 2].tolist(), 2.0 * int(rng.integers(2)) - 1)
+        for k, members in enumerate(rng.integers(size, size=(count, 4)))
+    )
+    return dimod.BinaryPolynomial(terms, "SPIN")

@@ -91,3 +91,16 @@ def job_shop() -> dimod.CQM:
             cqm.add_constraint(start[b] - start[a] + horizon * (1 - before) >= hours[a[0]][a[1]])
             cqm.add_constraint(start[a] - start[b] + horizon * before >= hours[b[0]][b[1]])
     return cqm
+
+
+def large(size: int, seed: int) -> dimod.CQM:
+    """Return one-hot, covering and packing rows round a hidden solution, ten non-zeros a bit."""
+    rng = np.random.default_rng(seed)
+    groups = np.arange(size // 2).reshape(-1, 10)
+    hidden = np.append(np.tile(np.arange(10) == 0, len(groups)), rng.random(size // 2) < 0.3)
+    rows = [(group.tolist(), np.ones(10), "==", 1) for group in groups]
+    for k in range(2 * size // 5):
+        members, values = np.unique(rng.integers(size, size=24)), rng.integers(1, 10, 24)
+        load = values[: len(members)] @ hidden[members]
+        rows.append((members.tolist(), values, *(("<=", load + 9) if k % 2 else (">=", load // 2))))
+    return _add_rows(_binary(rng.integers(-20, 50, size)), rows)

@@ -52,7 +52,7 @@ sweep = (runs[2]["sampling_ns"] - runs[1]["sampling_ns"]) / {sweeps}
 result = sweep, float(found.record.energy[0]), seconds
 """
     rows = []
-    for side, limit in ((100, 0.2), (316, 2), (1000, 20)):
+    for side, limit in ((100, 0.2), (316, 2), (1000, 5)):
         filled = script.format(side=side, limit=limit, sweeps=10**9 // side**2)
         (sweep, energy, seconds), peak = in_new_process(filled)
         rows.append(
@@ -66,6 +66,55 @@ result = sweep, float(found.record.energy[0]), seconds
                 "Peak memory, MB": peak,
             }
         )
+    return rows
+
+
+def large_models(bench: Bench) -> Rows:
+    script = """
+from benchmarks import polynomials, programs
+from dwave_cno import CNOCQMSampler, CNOPolySampler
+{sample}({small}, time_limit=0.1)
+found, seconds = timed({sample}, {large}, time_limit=10, num_threads=1, seed=0)
+result = float(found.first.energy), bool(getattr(found.first, "is_feasible", True)), seconds
+"""
+    cases = {
+        "CQM: 100,000 bits, 45,000 rows, 10⁶ non-zeros": (
+            "CNOCQMSampler().sample_cqm",
+            "programs.large(100, 0)",
+            "programs.large(100_000, 0)",
+        ),
+        "Polynomial: 100,000 spins, 10⁶ terms": (
+            "CNOPolySampler().sample_poly",
+            "polynomials.large(100, 1000, 0)",
+            "polynomials.large(100_000, 10**6, 0)",
+        ),
+    }
+    rows = []
+    for name, (sample, small, large) in cases.items():
+        filled = script.format(sample=sample, small=small, large=large)
+        (energy, feasible, seconds), peak = in_new_process(filled)
+        row = {"Model": name, "Used, s": f"{seconds:.2f}"}
+        row["Energy"] = f"{energy:g}" if feasible else "infeasible"
+        rows.append(row | {"Peak memory, MB": peak})
+    return rows
+
+
+def vector_width(bench: Bench) -> Rows:
+    """Compare kernels compiled for this CPU with kernels for AVX2 alone."""
+    script = """
+bqm, rates = read_bqm({path!r}), []
+for _ in range({runs}):
+    found = CNOSampler().sample(bqm, num_sweeps=3000, max_iterations=1, num_threads=1)
+    rates.append(64 * 3000e9 / found.info["timing"]["sampling_ns"])
+result = sorted(rates)[len(rates) // 2]
+"""
+    rows = []
+    for name in ("G1", "G22", "G81"):
+        filled = script.format(path=str(bench.data / "gset" / f"{name}.txt"), runs=bench.seeds)
+        own = in_new_process(filled)[0]
+        narrow = in_new_process(filled, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="")[0]
+        row = {"Instance": name, "This CPU": f"{own:,.0f}", "AVX2 alone": f"{narrow:,.0f}"}
+        rows.append(row | {"Ratio": f"{narrow / own:.2f}"})
     return rows
 
 

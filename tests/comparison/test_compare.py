@@ -133,7 +133,7 @@ def test_each_kind_of_model_meets_its_own_peers():
     rows = compare([cqm, polynomial], time_limit=0.3, seeds=1).summary()
     assert [(row["problem"], row["sampler"], row["best"]) for row in rows] == [
         *(("cqm", name, exact) for name in ("cno", "cp-sat", "highs")),
-        *(("poly", name, 4) for name in ("cno", "openjij")),
+        *(("poly", name, 4) for name in ("cno", "sample_hubo")),
     ]
 
 

@@ -13,6 +13,9 @@ _FIRST_RISE, _LAST_RISE = 0.011, 0.0022
 _FALL_PER_RISE = 1.8
 # Weights rise faster for each hundred ticks without a feasible state, up to these factors.
 _MOST_HASTE, _MOST_HASTE_IF_NEVER_FEASIBLE = 4.0, 30.0
+# Many rows get few ticks, and rarely all hold by chance. Their weights rise by the anneal's
+# clock, and near its end so do those of the rows that hold.
+_MANY_ROWS, _URGENCY = 4000, 200.0
 _LIGHTEST, _HEAVIEST = 0.02, 1e9  # of a row's usual weight
 
 
@@ -58,10 +61,11 @@ def _is_promising(net: Network, temperature: float) -> bool:
 
 
 @helper
-def _reweigh(net: Network, temperature: float, progress: float) -> None:
+def _reweigh(net: Network, temperature: float, progress: float, share: float) -> None:
     """Raise the violated rows' weights while the state is promising, and else lower all.
 
-    So the network hovers where a feasible state would just beat the best one.
+    So the network hovers where a feasible state would just beat the best one. `share` is this
+    tick's part of the anneal.
     """
     tally, promising = net.tally[0], _is_promising(net, temperature)
     pace = _FIRST_RISE * (_LAST_RISE / _FIRST_RISE) ** progress
@@ -71,8 +75,9 @@ def _reweigh(net: Network, temperature: float, progress: float) -> None:
         1 + tally.drought / 100,
         _MOST_HASTE_IF_NEVER_FEASIBLE if lost else _MOST_HASTE,
     )
-    held = 1.0 if promising else 1 - _FALL_PER_RISE * pace
-    broken = 1 + pace * haste if promising else held
+    urgency = min(_URGENCY * share * progress, 1.0) if len(net.rows) > _MANY_ROWS else 0.0
+    held = 1 + urgency * progress**8 / 2 if promising else 1 - _FALL_PER_RISE * pace
+    broken = 1 + max(pace * haste, urgency) if promising else held
     tally.violation, tally.fines, tally.broken = 0.0, 0.0, 0
     for r in range(len(net.rows)):
         row = net.rows[r]
@@ -119,4 +124,5 @@ def anneal(
         tally.since_tick += 1
         if tally.since_tick >= tick:
             tally.since_tick = 0
-            _reweigh(net, temperature, start + (stop - start) * move / moves)
+            share = (stop - start) / moves
+            _reweigh(net, temperature, start + share * move, share * tick)

@@ -40,6 +40,8 @@ def ladder_of(model: Model, classes: np.ndarray, settings: Settings) -> tuple[np
     costs = (costs / _STEP ** classes.astype(float))[:, :: 1 + model.size // 20_000]
     # A planar lattice orders only in the cold, so heat is wasted on it.
     hot = 0.04 if is_lattice_like(model) else 0.11
+    # Where few neurons are on, far fewer switches are enough to melt them.
+    hot *= np.clip(5 * min(activity, 1 - activity), 0.25, 1.0) ** 2
     return noise.as_asked(noise.ladder(costs.ravel(), hot), settings), activity
 
 
