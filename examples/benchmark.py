@@ -32,6 +32,7 @@ SECTIONS = {
     "scale": system.scale,
     "large": system.large_models,
     "vectors": system.vector_width,
+    "cpus": system.other_cpus,
     "stopping": system.stopping,
     "startup": system.startup,
 }

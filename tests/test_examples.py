@@ -33,6 +33,13 @@ def test_a_short_example(script, expected):
     assert expected in run(script)
 
 
+def test_the_shift_schedule_covers_every_shift(tmp_path):
+    *lines, verdict = run("shift_schedule.py", tmp_path / "rota.png").splitlines()
+    days = zip(*(line.split()[2:] for line in lines), strict=True)
+    assert ["".join(sorted(day)) for day in days] == ["....EEELLN"] * 14
+    assert verdict.startswith("feasible: True") and (tmp_path / "rota.png").stat().st_size
+
+
 def test_the_papers_table_and_figures_in_quick_mode(data, tmp_path):
     (tmp_path / "page.md").write_text("<!-- table: paper-results -->\n| old |\n\nKept.\n")
     output = run(
@@ -57,7 +64,16 @@ def test_docstrings(module):
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/sampler.md", "docs/tsp.md", "docs/command.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        *(
+            f"docs/{name}.md"
+            for name in ("sampler", "constraints", "polynomials", "tsp", "command")
+        ),
+    ],
+)
 def test_code_in_the_docs(page, monkeypatch, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)

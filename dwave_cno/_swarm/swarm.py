@@ -11,7 +11,7 @@ from .._core.problems import Form
 from .._core.settings import Settings
 from .algorithm import collaborate, remember
 from .pace import Effort
-from .population import Memory, Population
+from .population import Population
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,17 @@ class Swarm:
         self.best_energy = math.inf
         found = population.begin()
         self._memory = remember(population, None, *found) if found else None
-        self._iterations = self._run(population.patience if afresh else math.inf)
+        self._patience = population.patience if afresh else math.inf
+        self._iterations = collaborate(population, self._memory, self._patience)
         self._note_leader()
 
     def step(self, effort: Effort) -> None:
         self.population.effort = effort
-        self._memory = next(self._iterations)
+        while (memory := next(self._iterations, None)) is None:
+            self._retired = self._best()
+            self.population.scatter()
+            self._iterations = collaborate(self.population, None, self._patience)
+        self._memory = memory
         self._note_leader()
 
     def best_state(self) -> np.ndarray:
@@ -66,12 +71,6 @@ class Swarm:
             yield [self._translated(Candidate(float(energies[k]), varied[k])) for k in reached]
             if turn % 4 == 3:
                 states[reached] = varied[reached]
-
-    def _run(self, patience: float) -> Iterator[Memory]:
-        while True:
-            yield from collaborate(self.population, self._memory, patience)
-            self._retired, self._memory = self._best(), None
-            self.population.scatter()
 
     def _note_leader(self) -> None:
         memory = self._memory

@@ -174,9 +174,48 @@ def startup(bench: Bench) -> Rows:
             )
         row = {"Model": name, "First process, s": f"{first:.1f}"}
         rows.append(row | {"Later process, s": f"{statistics.median(later):.2f}"})
+    with tempfile.TemporaryDirectory() as cache:
+        script = "import dwave_cno\ndwave_cno.precompile()\nresult = time.time()"
+        first = -time.time() + in_new_process(script, NUMBA_CACHE_DIR=cache)[0]
+    rows.append(
+        {"Model": "`precompile()`", "First process, s": f"{first:.0f}", "Later process, s": ""}
+    )
     script = """
 tiny = [dimod.generators.gnp_random_bqm(n, 0.5, "SPIN", random_state=n) for n in range(2, 17)]
 result = max(sorted(timed(CNOSampler().sample, bqm)[1] for _ in range(9))[4] for bqm in tiny)
 """
     warm = {"Model": "warm call, slowest of 2 to 16 variables", "First process, s": ""}
     return [*rows, warm | {"Later process, s": f"{in_new_process(script)[0]:.4f}"}]
+
+
+def other_cpus(bench: Bench) -> Rows:
+    """Compile every kernel afresh, and have LLVM translate its code for other CPUs."""
+    script = """
+import gc, llvmlite.binding as llvm, dwave_cno
+dwave_cno.precompile()
+llvm.initialize_all_targets(), llvm.initialize_all_asmprinters()
+llvm.set_option("", "-non-global-value-max-name-size=1000000")
+kernels = [x for x in gc.get_objects() if hasattr(getattr(x, "_cache", 0), "_cache_file")]
+sources, counts = [code for k in kernels for code in k.inspect_llvm().values()], []
+for triple, cpu, vector in {targets!r}:
+    machine, vectorised = llvm.Target.from_triple(triple).create_target_machine(cpu), 0
+    for source in sources:
+        module = llvm.parse_assembly(source)
+        module.triple, module.data_layout = triple, str(machine.target_data)
+        vectorised += vector in machine.emit_assembly(module)
+    counts.append(vectorised)
+result = len(sources), counts
+"""
+    targets = [
+        ("aarch64-unknown-linux-gnu", "neoverse-n1", ".16b"),
+        ("x86_64-unknown-linux-gnu", "skylake-avx512", "%zmm"),
+    ]
+    with tempfile.TemporaryDirectory() as cache:
+        (kernels, counts), _ = in_new_process(
+            script.format(targets=targets), NUMBA_CACHE_DIR=cache, NUMBA_CPU_NAME="generic"
+        )
+    return [
+        {"Target": f"{triple.split('-')[0]}, {cpu}", "Kernels compiled": kernels}
+        | {"With its widest vectors": count}
+        for (triple, cpu, _), count in zip(targets, counts, strict=True)
+    ]

@@ -130,7 +130,8 @@ def test_each_kind_of_model_meets_its_own_peers():
     cqm.add_constraint(y - s == 0, weight=1.5, penalty="quadratic")
     exact = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible).first.energy
     polynomial = dimod.BinaryPolynomial({"abc": -2, "a": 1, (): 5}, "BINARY")
-    rows = compare([cqm, polynomial], time_limit=0.3, seeds=1).summary()
+    rows = compare(cqm, time_limit=0.3, seeds=1).summary()
+    rows += compare(polynomial, time_limit=0.02, seeds=8).summary()  # an annealer may end warm
     assert [(row["problem"], row["sampler"], row["best"]) for row in rows] == [
         *(("cqm", name, exact) for name in ("cno", "cp-sat", "highs")),
         *(("poly", name, 4) for name in ("cno", "sample_hubo")),

@@ -64,3 +64,30 @@ def test_a_disabled_compiler_is_named():
     result = subprocess.run(words, env=environment, capture_output=True, text=True)
     assert (result.returncode, result.stderr.count("\n")) == (1, 1)
     assert "NUMBA_DISABLE_JIT" in result.stderr
+
+
+def test_nothing_compiles_after_precompile():
+    script = """
+import gc, dimod, networkx, numba, numpy as np, dwave_cno as cno
+from dimod import generators as make
+kernels = [x for x in gc.get_objects() if hasattr(getattr(x, "_cache", 0), "_cache_file")]
+count = lambda: sum(len(kernel.signatures) for kernel in kernels)
+cno.precompile()
+before, brief = count(), dict(num_sweeps=3, num_reads=3)
+for bqm in (
+    make.gnp_random_bqm(400, 0.6, "SPIN", random_state=1),
+    make.gnp_random_bqm(50, 0.2, "BINARY", random_state=1),
+    make.ran_r(1, networkx.grid_2d_graph(50, 50), seed=1),
+    make.ran_r(7, networkx.gnm_random_graph(500, 600, 1), seed=1),
+    make.multiplication_circuit(4),
+    dimod.cqm_to_bqm(make.random_multi_knapsack(8, 2, seed=1))[0],
+    make.vertex_coloring(networkx.petersen_graph(), range(3)),
+):
+    cno.CNOSampler().sample(bqm, **brief)
+    cno.CNOSampler().sample(bqm, method="paper", max_iterations=1, population_size=2)
+cno.tsp.solve(np.random.default_rng(1).random((9, 9)), start=0, cycle=False, **brief)
+cno.CNOCQMSampler().sample_cqm(make.random_knapsack(9, seed=1), **brief)
+cno.CNOPolySampler().sample_hubo({"abcd": 0.3, "bce": -1.7, "a": 1}, **brief)
+print(before > 50, count() - before)
+"""
+    assert python("-c", script).stdout.split() == ["True", "0"]
