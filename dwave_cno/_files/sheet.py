@@ -14,7 +14,8 @@ from .._models.cities import MOST_CITIES
 from .._models.tables import in_row_order
 from .text import Text, as_number
 
-_BLANKS = ("", "-", "—", "–", "nan", "na", "n/a")
+MISSING = ("nan", "na", "n/a")
+_BLANKS = ("", "-", "—", "–", *MISSING)
 _INFINITIES = ("inf", "+inf", "infinity", "∞")
 _BYTES_PER_CELL = 80
 

@@ -12,7 +12,7 @@ from .._models.metrics import great_circles, straight_lines
 from .._models.tables import completed
 from .entries import matrix_problem
 from .problem import Problem
-from .sheet import Sheet, as_labels
+from .sheet import MISSING, Sheet, as_labels
 from .source import Source, plain_name
 
 _AXES = {
@@ -21,6 +21,7 @@ _AXES = {
     **{axis: (axis, f"{axis}coord", f"{axis}coordinate") for axis in "xyz"},
 }
 _NAME_HEADINGS = ("name", "city", "town", "place", "label")
+_SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 
 
 def read_sheet(source: Source) -> Problem | Instance:
@@ -33,7 +34,7 @@ def read_sheet(source: Source) -> Problem | Instance:
     # As a QUBO, such a matrix has nothing to decide: every variable is best left at 0.
     distances = len(matrix) > 2 and (legs > 0).all() and not np.nan_to_num(matrix.diagonal()).any()
     if not distances or source.vartype:
-        return _qubo(source, labels, matrix)
+        return _qubo(source, sheet, labels, matrix)
     if labels and isinstance(labels[0], str):
         return _cities(source, sheet)
     cause = "this table could hold distances or a QUBO; pass format='cities' or format='matrix'"
@@ -41,14 +42,24 @@ def read_sheet(source: Source) -> Problem | Instance:
 
 
 def read_matrix(source: Source) -> Problem:
-    return _qubo(source, *Sheet(source.text).square())
+    sheet = Sheet(source.text)
+    return _qubo(source, sheet, *sheet.square())
 
 
 def read_cities(source: Source) -> Instance:
     return _cities(source, Sheet(source.text))
 
 
-def _qubo(source: Source, labels: list[Any] | None, matrix: np.ndarray) -> Problem:
+def _qubo(source: Source, sheet: Sheet, labels: list[Any] | None, matrix: np.ndarray) -> Problem:
+    # An empty cell is 0, but a written NaN is a lost number, unless it blanks out a triangle.
+    blank, below = np.isnan(matrix), np.tri(len(matrix), k=-1, dtype=bool)
+    if blank.any() and not any(
+        blank[part].all() and not blank[part.T].any() for part in (below, below.T)
+    ):
+        for line, row in zip(sheet.lines[-len(matrix) :], sheet.cells[-len(matrix) :], strict=True):
+            for cell in row:
+                if cell.lower() in MISSING and cell not in (labels or ()):
+                    raise sheet.text.error(line, f"{excerpt(cell)} is no bias; write 0 for none")
     if np.isinf(matrix).any():
         raise ValueError(f"{source.path}: a QUBO matrix cannot hold an infinite entry")
     return matrix_problem(source, labels or range(len(matrix)), np.nan_to_num(matrix))
@@ -83,7 +94,8 @@ def _coordinate_columns(sheet: Sheet, sure: bool) -> dict[str, int]:
     if {"latitude", "longitude"} <= set(found):
         return {axis: found[axis] for axis in ("latitude", "longitude")}
     # A matrix may have variables called x and y.
-    same_labels = set(sides) <= set(sheet.heading or ())
+    tops = set(sheet.heading or ())
+    same_labels = set(sides) <= tops or (named and len(tops & set(sides)) > 1 and not found)
     if same_labels or (len(cells) == width and not named and (sure or not found)):
         return {}
     if {"x", "y"} <= set(found):
@@ -121,6 +133,10 @@ def _from_coordinates(sheet: Sheet, axes: dict[str, int], name: str) -> Instance
     for line, city in zip(sheet.lines, cities or (), strict=False):
         if city in seen:
             raise text.error(line, f"the city {excerpt(str(city))} is listed twice")
+        if str(city).lower().rstrip(":") in _SUMMARIES and line == sheet.lines[-1]:
+            raise text.error(
+                line, f"{excerpt(str(city))} looks like a summary, not a city; remove it"
+            )
         seen.add(city)
     distances = great_circles(points) if geographic else straight_lines(points)
     return Instance(cities or list(range(len(points))), distances, points, name, geographic)

@@ -195,3 +195,18 @@ def test_coordinates_that_tsplib_would_distort_get_a_warning(saved, kind, points
 def test_public_files_get_no_warning(data):
     paths = [path for path in data.glob("tsplib/*tsp") if path.stem != "linhp318"]
     assert all(tsp.read(path).distances.any() for path in paths) and paths
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("name,x,y\nOslo,1,2\nRome,9,3\nBern,7,7\nTotal,17,12\n", "line 5.*summary"),
+        (",a,b,c\na,NaN,2,0\nb,0,-2,1\nc,0,0,-1\n", "line 2.*no bias"),
+        ("-1,2\n3,n/a\n", "line 2.*no bias"),
+        (",a,b\na,-1,2\nb,0,-2\nc,0,1\n", "square"),
+    ],
+)
+def test_a_damaged_table_is_not_read_as_another_problem(tmp_path, content, cause):
+    (tmp_path / "table.csv").write_text(content)
+    with pytest.raises(ValueError, match=cause):
+        read_bqm(tmp_path / "table.csv")
