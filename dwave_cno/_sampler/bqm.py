@@ -99,7 +99,7 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
                 unless another stop comes first.
             energy_threshold: Stop after an iteration that reaches this energy.
             interrupt_function: Stop when this returns true. It is called every few milliseconds.
-            population_size: The number of networks, N. It is raised to `num_reads`.
+            population_size: The number of networks, N. Without `time_limit`, at least `num_reads`.
             patience: Stop after more than this many iterations without improvement, M.
             max_iterations: Stop after this many swarm iterations.
             inertia: c0, the weight of a network's own motion.
@@ -110,7 +110,7 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
             randomize_order: Shuffle the order of the batches in each iteration.
             num_sweeps: Noisy sweeps per network per iteration.
             beta_range: The first and last inverse temperature of a full anneal.
-            structure: `"auto"` to detect one-hot groups, a list of such groups, or None.
+            structure: `"auto"` to detect constraints and gates, a list of one-hot groups, or None.
             num_threads: By default, the cores that this process may use.
             progress: Show a progress bar on standard error.
             beta_schedule_type: `"geometric"`, `"linear"` or `"custom"`, as for the annealer.
