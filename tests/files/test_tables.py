@@ -203,7 +203,7 @@ def test_public_files_get_no_warning(data):
         ("name,x,y\nOslo,1,2\nRome,9,3\nBern,7,7\nTotal,17,12\n", "line 5.*summary"),
         (",a,b,c\na,NaN,2,0\nb,0,-2,1\nc,0,0,-1\n", "line 2.*no bias"),
         ("-1,2\n3,n/a\n", "line 2.*no bias"),
-        (",a,b\na,-1,2\nb,0,-2\nc,0,1\n", "label"),
+        (",a,b\na,-1,2\nb,0,-2\nc,0,1\n", "no such column"),
     ],
 )
 def test_a_damaged_table_is_not_read_as_another_problem(tmp_path, content, cause):

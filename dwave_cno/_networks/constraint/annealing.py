@@ -15,7 +15,7 @@ _FALL_PER_RISE = 1.8
 _MOST_HASTE, _MOST_HASTE_IF_NEVER_FEASIBLE = 4.0, 30.0
 # Many rows get few ticks, and rarely all hold by chance. Their weights rise by the anneal's
 # clock, and near its end so do those of the rows that hold.
-_MANY_ROWS, _URGENCY = 4000, 200.0
+_MANY_ROWS, _URGENCY = 10_000, 200.0
 _LIGHTEST, _HEAVIEST = 0.02, 1e9  # of a row's usual weight
 
 

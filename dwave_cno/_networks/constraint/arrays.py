@@ -46,6 +46,7 @@ ROW = np.dtype(
         ("squared", "?"),
         ("listed", "?"),  # among the violated rows
         ("winner", "u4"),  # a group's active variable
+        ("shoulder", "f8"),  # within this distance of its limit, an inequality already costs
         ("usual", "f8"),  # the first guess at its weights
     ],
     align=True,

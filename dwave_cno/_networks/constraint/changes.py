@@ -11,6 +11,8 @@ from .arrays import Network
 # Unsigned indices spare numba its check for negative ones.
 at = np.uint32
 
+_SHOULDER_SHARE = 0.6
+
 
 @helper
 def excess(row: Any, activity: float) -> float:
@@ -25,12 +27,18 @@ def fine(row: Any, violation: float) -> float:
 
 @helper
 def penalty(net: Network, row: Any, activity: float) -> float:
-    """Return what the network pays for a row: its weight, but never above the real price."""
+    """Return what the network pays for a row: its weight, but never above the real price.
+
+    The last of a capacity's room costs a share of that weight, like a Lagrange multiplier. Else
+    wasted room would outweigh the finer question of which items deserve it.
+    """
     over, under = activity - row.high, row.low - activity
-    weighted = row.over * (over if over > 0 else 0.0) + row.under * (under if under > 0 else 0.0)
+    beyond, weight = (over, row.over) if over > under else (under, row.under)
+    weighted = weight * (beyond if beyond > 0 else 0.0)
     if net.has_soft_rows and row.price < np.inf:
-        return min(weighted, fine(row, max(over, under, 0.0)))
-    return weighted
+        weighted = min(weighted, fine(row, max(beyond, 0.0)))
+    used = (beyond if beyond < 0 else 0.0) + row.shoulder
+    return weighted + _SHOULDER_SHARE * weight * (used if used > 0 else 0.0)
 
 
 @helper

@@ -26,6 +26,7 @@ from .arrays import (
 )
 
 _STIFF = 3
+_MANY_ITEMS = 10
 
 
 class Layout:
@@ -92,6 +93,7 @@ class Layout:
         self._members, self._rivals_meet = self._member_table()
         self.step = self._typical_step()
         self._rows["usual"] = self._usual_weights()
+        self._rows["shoulder"] = self._shoulders()
 
     @property
     def group_of(self) -> np.ndarray:
@@ -170,3 +172,18 @@ class Layout:
         limits = self.program.limits
         cheap = limits.price * np.where(limits.squared, means**2, means) < _STIFF * self.step
         return np.where(cheap, FULL_PRICE, self.step / means)
+
+    def _shoulders(self) -> np.ndarray:
+        """Return about one item's size for a row that packs many items of different sizes."""
+        program, sizes = self.program, np.abs(self.program.terms.value)
+        counts = program.row_sums(np.ones(len(sizes)))
+        mean, square, logarithm = (
+            program.row_sums(part) / np.maximum(counts, 1)
+            for part in (sizes, sizes**2, np.log(sizes + (sizes == 0)))
+        )
+        spread = np.sqrt(np.maximum(square - mean**2, 0.0))
+        width = np.minimum(2 * spread, np.exp(logarithm))
+        roomy = program.limits.high - program.limits.low > 4 * width
+        roomy &= np.abs(program.row_sums(np.sign(program.terms.value))) == counts  # one sign
+        roomy[program.products.row] = False
+        return width * (roomy & (counts >= _MANY_ITEMS) & (self._rows["usual"] != FULL_PRICE))

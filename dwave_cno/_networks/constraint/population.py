@@ -10,6 +10,7 @@ from ..._core.noise import draw_streams
 from ..._core.program import Program
 from ..._core.runtime import Runtime
 from ..._core.settings import Settings
+from ..._swarm.population import Memory
 from ..._swarm.scalar import ScalarPopulation, Slices, networks_for
 from . import annealing
 from .arrays import Network
@@ -18,7 +19,10 @@ from .reals import with_best_reals
 
 _MOVES_PER_SWEEP = 200
 # Networks start where this share of the moves goes uphill, and cool by this factor.
-_HOT_UPHILL, _COOLING = 0.022, 10
+_HOT_UPHILL, _COOLING, _RUGGED_COOLING = 0.022, 6, 12
+# So few variables give an unreliable temperature. A short search then hedges with hotter networks
+# and fresh starts.
+_TINY = 64
 
 
 class _Lesson(NamedTuple):
@@ -33,7 +37,6 @@ class ConstraintPopulation(ScalarPopulation):
 
     name = "constraint"
     patience = 4
-    reheats = (0.5, 0.0, 0.7)
 
     @staticmethod
     def applies(problem: Any, settings: Settings) -> bool:
@@ -46,12 +49,21 @@ class ConstraintPopulation(ScalarPopulation):
         seconds = 1e-9 * _MOVES_PER_SWEEP * (500 + 60 * terms / program.size + degree)
         # Laying a network out takes as long as this many sweeps.
         extra = 1 + 1e-9 * (60 * terms + 150 * program.size + 20 * degree * program.size) / seconds
-        length = max(4 * program.size, 20 * extra)
+        # A quadratic objective has many deep valleys. It wants more networks, and colder restarts.
+        self._rugged = degree > 1
+        self.reheats = (0.7, 0.4, 0.85) if self._rugged else (0.5, 0.0, 0.7)
+        self._hedged = program.size <= _TINY and runtime.settings.time_limit is None
+        length = max((0.3 if self._rugged else 4) * program.size, 20 * extra)
         networks = networks_for(
             runtime.settings, seconds, length, untimed=4 if program.size < 2000 else 2
         )
         super().__init__(runtime, initial, seconds, 30 + program.size, extra, networks)
         self.natural_sweeps, self.shortest_sweeps = 10 + program.size / 4, 10 * extra
+
+    def restart(self, memory: Memory, equilibria: np.ndarray) -> None:
+        super().restart(memory, equilibria)
+        if self._hedged and self._restarts % 3:
+            self.scatter()
 
     def nearby(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Disturb each state, and give it only a few moves to recover."""
@@ -77,7 +89,8 @@ class ConstraintPopulation(ScalarPopulation):
             )
         self._lessons = [_lesson(net)] * self.size
         self._starts[-1] = state
-        cooling = temperature * np.geomspace(1, 1 / _COOLING, noise.RUNGS)
+        coldest = 1 / (_RUGGED_COOLING if self._rugged or self._hedged else _COOLING)
+        cooling = temperature * np.geomspace(1, coldest, noise.RUNGS)
         self.ladder = self._temperatures = noise.as_asked(cooling, runtime.settings)
 
     def _network(self, state: np.ndarray, lesson: _Lesson, stream: np.ndarray) -> Network:
@@ -89,8 +102,10 @@ class ConstraintPopulation(ScalarPopulation):
 
     def _anneal(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
         program, net = self._program, self._network(state, self._lessons[k], stream)
+        hotter = self._hedged and not self._runtime.settings.beta_range
+        ladder = self._temperatures * 2 ** (k % 4 * hotter)
         for start, stop, sweeps in slices:
-            annealing.anneal(net, self._temperatures, state, start, stop, sweeps * _MOVES_PER_SWEEP)
+            annealing.anneal(net, ladder, state, start, stop, sweeps * _MOVES_PER_SWEEP)
         self._lessons[k] = _lesson(net)
         clock, energy = self._runtime.clock, program.energy(state)
         solved = with_best_reals(program, state, max(clock.remaining() + clock.reserve / 2, 0.01))

@@ -153,6 +153,7 @@ class AnnealedPopulation(BitPopulation):
             if effort.sweeps != 0 and not runtime.clock.halted():
                 self._anneal(lanes, streams[block], effort)
             heights[:] = blocks.settle(lanes, self._batches.order, found)
+            del lanes  # on a huge model, the rest has better uses for its memory
             # Each network draws on its own best, and then the block's leader on all of them.
             if memory and settings.cognitive:
                 self._merge(found, heights, enumerate(memory.states[rows]))
