@@ -33,6 +33,7 @@ class Population(ABC):
     natural_sweeps: float  # a budget up to this size is best spent on one anneal
     shortest_sweeps = 1.0  # and no anneal should be shorter than this
     patience: int  # stalled iterations before a timed search starts afresh
+    allowed_lag = 0.0  # how far behind the record an explorer may end its trial
     ladder: np.ndarray | None = None  # the temperatures of a full anneal
     guest: np.ndarray | None = None  # a rival's state, from which one network restarts next
     effort = Effort(0)  # what the next iteration may spend
@@ -66,6 +67,10 @@ class Population(ABC):
     def sweep_work(self) -> float:
         """Estimate the seconds of one sweep of every network, whatever the threads."""
         return self.pace.estimate * self.pace.tasks
+
+    def explorer(self) -> "Population | None":
+        """Return other networks, with the same states, to take turns once fresh starts fail."""
+        return None
 
     def encode(self, state: np.ndarray) -> np.ndarray:
         """Return a state of the problem as this kind spells it."""

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from .._core.settings import Settings
 from .algorithm import collaborate, remember
 from .pace import Effort
 from .population import Population
+
+_TRIAL_PATIENCE = 3
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Swarm:
         settings: Settings,
     ) -> None:
         self.population, self._form, self._judge = population, form, judge
+        self._running, self._explorations = population, 0
         self._keep = settings.num_reads
         afresh = settings.time_limit is not None and settings.patience is None
         self._retired: list[Candidate] = []
@@ -43,11 +47,10 @@ class Swarm:
         self._note_leader()
 
     def step(self, effort: Effort) -> None:
-        self.population.effort = effort
+        self._running.effort = effort
         while (memory := next(self._iterations, None)) is None:
-            self._retired = self._best()
-            self.population.scatter()
-            self._iterations = collaborate(self.population, None, self._patience)
+            self._start_afresh()
+            self._running.effort = effort
         self._memory = memory
         self._note_leader()
 
@@ -71,6 +74,26 @@ class Swarm:
             yield [self._translated(Candidate(float(energies[k]), varied[k])) for k in reached]
             if turn % 4 == 3:
                 states[reached] = varied[reached]
+
+    @cached_property
+    def _explorer(self) -> Population | None:
+        return self.population.explorer()
+
+    def _start_afresh(self) -> None:
+        """Alternate with the explorer, if fresh starts fail and it proves able to keep up."""
+        reached = self._memory.leader_energy if self._memory else math.inf
+        record = self._retired[0].energy if self._retired else math.inf
+        self._retired, patience = self._best(), self._patience
+        if self._running is not self.population:
+            if self._explorations == 1 and reached > record + self._running.allowed_lag:
+                self._explorer = None
+            self._running = self.population
+        elif reached >= record and self._explorer:
+            # After a short trial, each failure is more reason to spend the time in exploring.
+            patience = _TRIAL_PATIENCE + 2 * self._explorer.patience * self._explorations
+            self._running, self._explorations = self._explorer, self._explorations + 1
+        self._running.scatter()
+        self._iterations = collaborate(self._running, None, patience)
 
     def _note_leader(self) -> None:
         memory = self._memory

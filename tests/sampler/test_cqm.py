@@ -11,7 +11,7 @@ import pytest
 from oracles import random_distances
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from dwave_cno import CNOCQMSampler, CNODQMSampler, read_model
+from dwave_cno import CNOCQMSampler, CNODQMSampler, CNOSampler, read_model
 
 sample_cqm, sample_dqm = CNOCQMSampler().sample_cqm, CNODQMSampler().sample_dqm
 
@@ -205,3 +205,14 @@ def test_public_instances_reach_their_listed_values(data, name, best):
         read_model(data / name), seed=0, energy_threshold=best, max_iterations=200
     ).first
     assert (found.energy, found.is_feasible) == (best, True)
+
+
+def test_a_small_packing_that_uses_all_its_room():
+    x = [dimod.Integer(i, upper_bound=9) for i in range(5)]
+    cqm = dimod.CQM()
+    cqm.set_objective(-np.dot([27, 26, 25, 26, 4], x))
+    cqm.add_constraint(np.dot([10, 11, 4, 3, 2], x) <= 87)
+    cqm.add_constraint(np.dot([9, 11, 8, 8, 9], x) <= 87)
+    best = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible).first.energy
+    bqm = dimod.cqm_to_bqm(cqm)[0]
+    assert {CNOSampler().sample(bqm, seed=seed).first.energy for seed in range(5)} == {best}

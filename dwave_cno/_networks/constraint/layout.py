@@ -25,6 +25,7 @@ from .arrays import (
     member_key,
 )
 
+TINY = 64  # variables
 _STIFF = 3
 _MANY_ITEMS = 10
 
@@ -186,4 +187,5 @@ class Layout:
         roomy = program.limits.high - program.limits.low > 4 * width
         roomy &= np.abs(program.row_sums(np.sign(program.terms.value))) == counts  # one sign
         roomy[program.products.row] = False
+        roomy &= program.size > TINY  # there the one best packing often uses all the room
         return width * (roomy & (counts >= _MANY_ITEMS) & (self._rows["usual"] != FULL_PRICE))

@@ -14,15 +14,14 @@ from ..._swarm.population import Memory
 from ..._swarm.scalar import ScalarPopulation, Slices, networks_for
 from . import annealing
 from .arrays import Network
-from .layout import Layout
+from .equalities import Equalities
+from .layout import TINY, Layout
 from .reals import with_best_reals
 
 _MOVES_PER_SWEEP = 200
 # Networks start where this share of the moves goes uphill, and cool by this factor.
 _HOT_UPHILL, _COOLING, _RUGGED_COOLING = 0.022, 6, 12
-# So few variables give an unreliable temperature. A short search then hedges with hotter networks
-# and fresh starts.
-_TINY = 64
+_EQUALITY_SHARE = 0.25  # of an anneal's work, spent after it
 
 
 class _Lesson(NamedTuple):
@@ -44,6 +43,7 @@ class ConstraintPopulation(ScalarPopulation):
 
     def __init__(self, program: Program, initial: list[np.ndarray], runtime: Runtime) -> None:
         self._program, self._layout = program, Layout(program)
+        self._equalities = Equalities(program)
         terms = len(program.terms.row) + 4 * len(program.products.row)
         degree = len(program.objective.weights) / program.size
         seconds = 1e-9 * _MOVES_PER_SWEEP * (500 + 60 * terms / program.size + degree)
@@ -52,12 +52,15 @@ class ConstraintPopulation(ScalarPopulation):
         # A quadratic objective has many deep valleys. It wants more networks, and colder restarts.
         self._rugged = degree > 1
         self.reheats = (0.7, 0.4, 0.85) if self._rugged else (0.5, 0.0, 0.7)
-        self._hedged = program.size <= _TINY and runtime.settings.time_limit is None
+        # So few variables give an unreliable temperature. A search without a time limit hedges
+        # with more sweeps, hotter networks and fresh starts.
+        self._hedged = program.size <= TINY and runtime.settings.time_limit is None
         length = max((0.3 if self._rugged else 4) * program.size, 20 * extra)
         networks = networks_for(
             runtime.settings, seconds, length, untimed=4 if program.size < 2000 else 2
         )
-        super().__init__(runtime, initial, seconds, 30 + program.size, extra, networks)
+        sweeps = (30 + program.size) * (3 if self._hedged else 1)
+        super().__init__(runtime, initial, seconds, sweeps, extra, networks)
         self.natural_sweeps, self.shortest_sweeps = 10 + program.size / 4, 10 * extra
 
     def restart(self, memory: Memory, equilibria: np.ndarray) -> None:
@@ -104,10 +107,17 @@ class ConstraintPopulation(ScalarPopulation):
         program, net = self._program, self._network(state, self._lessons[k], stream)
         hotter = self._hedged and not self._runtime.settings.beta_range
         ladder = self._temperatures * 2 ** (k % 4 * hotter)
+        done = 0
         for start, stop, sweeps in slices:
             annealing.anneal(net, ladder, state, start, stop, sweeps * _MOVES_PER_SWEEP)
+            done += sweeps
         self._lessons[k] = _lesson(net)
-        clock, energy = self._runtime.clock, program.energy(state)
+        clock = self._runtime.clock
+        if self._equalities.apply and not clock.halted():
+            seconds = min(_EQUALITY_SHARE * done * self.pace.estimate, max(clock.remaining(), 0.0))
+            others = self._equalities.candidates(state, seconds, np.random.default_rng(stream))
+            state[:] = min([state, *others], key=program.energy)
+        energy = program.energy(state)
         solved = with_best_reals(program, state, max(clock.remaining() + clock.reserve / 2, 0.01))
         if solved is not None and program.energy(solved) <= energy + 1e-7 * (1 + abs(energy)):
             state[:] = solved

@@ -19,8 +19,8 @@ from ..._core.settings import Settings
 from ..._core.vectors import LANES
 from ..._swarm.bitwise import BitPopulation, lane_population
 from ..._swarm.pace import Effort, Pace
-from ..._swarm.population import Memory
-from . import contraction, crossover, heat, number_types, sweeps
+from ..._swarm.population import Memory, Population
+from . import contraction, crossover, heat, homeostasis, number_types, sweeps
 from .block import Blocks, fields_of, sweep_seconds
 from .number_types import Scaled
 
@@ -91,6 +91,9 @@ class AnnealedPopulation(BitPopulation):
                 ((best, states[k]) for k in leaders if k != best and energies[k] < np.inf),
             )
         return states, energies
+
+    def explorer(self) -> Population | None:
+        return homeostasis.explorer(self._model, self._runtime)
 
     def encode(self, state: np.ndarray) -> np.ndarray:
         return state[self._neurons]

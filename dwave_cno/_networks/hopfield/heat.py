@@ -9,6 +9,7 @@ from ..._core.model import Model
 from ..._core.settings import Settings
 from .number_types import Scaled
 
+FEW_ACTIVE = 0.2  # a share of the neurons, which may also be the inactive ones
 _STEP = 1.3  # between the temperatures of two classes
 _MOST_CLASSES = 6
 _EXPONENT = 0.7  # temperature grows with this power of the degree
@@ -41,7 +42,7 @@ def ladder_of(model: Model, classes: np.ndarray, settings: Settings) -> tuple[np
     # A planar lattice orders only in the cold, so heat is wasted on it.
     hot = 0.04 if is_lattice_like(model) else 0.11
     # Where few neurons are on, far fewer switches are enough to melt them.
-    hot *= np.clip(5 * min(activity, 1 - activity), 0.25, 1.0) ** 2
+    hot *= np.clip(min(activity, 1 - activity) / FEW_ACTIVE, 0.25, 1.0) ** 2
     return noise.as_asked(noise.ladder(costs.ravel(), hot), settings), activity
 
 

@@ -1,0 +1,118 @@
+"""Kernels that run one Hopfield network, with the vector lanes across its neurons.
+
+`masks` holds the neurons, as 0 for off and -1 for on. `dense` holds the couplings as full rows of
+bytes, or is empty.
+"""
+
+import numpy as np
+
+from ..._core.jit import helper, kernel
+from ..._core.lanes import aligned
+from ..._core.model import Model
+from ..._core.noise import advance, rung, table_index
+from ..._core.vectors import (
+    LANES,
+    add,
+    as_bits,
+    cast,
+    less,
+    load,
+    lowest_bit,
+    negated,
+    store,
+    subtract,
+)
+from .heat import Heat
+from .number_types import Scaled
+
+NO_ROWS: np.ndarray = np.empty((0, 0), np.int8)
+
+
+def is_dense(model: Model) -> bool:
+    return 20 * len(model.weights) > model.size**2
+
+
+def sweep_seconds(model: Model) -> float:
+    row = 0.05 * model.size if is_dense(model) else len(model.weights) / model.size
+    return 1e-9 * (50 + model.size * (0.3 + 0.12 * (8 + row)))
+
+
+def started(net: Scaled, dense: np.ndarray, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the masks and fields of a network in this state."""
+    size = len(state)
+    masks = np.zeros(size + -size % LANES, np.int8)
+    fields = aligned(len(masks), net.linear.dtype)
+    fields[:size] = net.linear
+    # The padding never switches.
+    fields[size:] = np.iinfo(fields.dtype).max if fields.dtype.kind == "i" else np.inf
+    _switch_on(net, dense, state, masks, fields)
+    return masks, fields
+
+
+def quench(
+    net: Scaled,
+    dense: np.ndarray,
+    heat: Heat,
+    masks: np.ndarray,
+    fields: np.ndarray,
+    stream: np.ndarray,
+) -> None:
+    cold = heat._replace(allowances=np.zeros_like(heat.allowances[:1]))
+    sweep(net, dense, cold, masks, fields, stream, 0.0, 0.0, 10)
+
+
+@helper
+def _switch(
+    net: Scaled, dense: np.ndarray, masks: np.ndarray, fields: np.ndarray, i: np.uint64
+) -> None:
+    sign = 1 + 2 * np.int64(masks[i])
+    masks[i] = ~masks[i]
+    if not len(dense):
+        for k in range(net.indptr[i], net.indptr[i + np.uint64(1)]):
+            fields[net.indices[k]] += sign * net.weights[k]
+    elif sign > 0:
+        for at in range(0, len(fields), LANES):
+            store(fields, at, add(load(fields, at), cast(load(dense[i], at), fields)))
+    else:
+        for at in range(0, len(fields), LANES):
+            store(fields, at, subtract(load(fields, at), cast(load(dense[i], at), fields)))
+
+
+@kernel
+def _switch_on(
+    net: Scaled, dense: np.ndarray, state: np.ndarray, masks: np.ndarray, fields: np.ndarray
+) -> None:
+    for i in range(len(state)):
+        if state[i]:
+            _switch(net, dense, masks, fields, np.uint64(i))
+
+
+@kernel
+def sweep(
+    net: Scaled,
+    dense: np.ndarray,
+    heat: Heat,
+    masks: np.ndarray,
+    fields: np.ndarray,
+    stream: np.ndarray,
+    start: float,
+    stop: float,
+    sweeps: int,
+) -> None:
+    """Test 32 neurons at once, and then switch those that can still afford it, in turn."""
+    random = stream[0]
+    for done in range(sweeps):
+        tables = heat.allowances[rung(start, stop, done, sweeps)]
+        for first in range(0, len(fields), LANES):
+            random = advance(random)
+            table, at = tables[heat.classes[first]], table_index(random)
+            willing = np.uint64(
+                as_bits(less(negated(load(masks, first), load(fields, first)), load(table, at)))
+            )
+            while willing:
+                lane = lowest_bit(willing)
+                willing &= willing - np.uint64(1)
+                i = np.uint64(first) + lane
+                if fields[i] * (1 + 2 * np.int64(masks[i])) < table[at + lane]:
+                    _switch(net, dense, masks, fields, i)
+    stream[0] = random
