@@ -35,7 +35,8 @@ def reduce_model(model: Model) -> Reduction | None:
     indices, weights = model.indices.astype(np.int64), model.weights.copy()
     linear, degrees = model.linear.copy(), model.degrees.copy()
     owners = model.owners()
-    twins = np.argsort(model.indices, kind="stable")  # where each coupling is stored again
+    # Where each coupling is stored again. Narrow numbers sort far faster.
+    twins = np.argsort(model.indices.astype(np.min_scalar_type(size)), kind="stable")
     links, biases = np.empty((size, 3), np.int64), np.zeros((size, 3))
     # Some neurons stay, so that even a tree gives varied rows.
     limit = size - _SMALLEST_MODEL // 4

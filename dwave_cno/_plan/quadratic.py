@@ -66,4 +66,4 @@ class QuadraticTask(Task):
 
     def finishing_seconds(self, rows: int) -> float:
         each = 40 * self.size + 5 * len(self._model.weights) + 30_000
-        return 1e-9 * (300 * self.size + rows * each)
+        return 1e-9 * (230 * self.size + rows * each)

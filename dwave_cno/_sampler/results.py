@@ -20,8 +20,8 @@ class Columns:
         if not getattr(variables, "is_range", False):  # a model of objects has a plain view
             labels = list(variables)
             with suppress(TypeError):
-                order = sorted(range(len(labels)), key=labels.__getitem__)
-                if order != list(range(len(labels))):
+                if labels != sorted(labels):
+                    order = sorted(range(len(labels)), key=labels.__getitem__)
                     self._order = np.array(order)
                     self._variables = dimod.variables.Variables([labels[i] for i in order])
 
@@ -38,11 +38,12 @@ class Columns:
         rows = np.argsort(energies, kind="stable")[np.arange(reads) % len(samples)]
         rows = rows[np.argsort(energies[rows], kind="stable")]
         samples = samples if self._order is None else samples[:, self._order]
-        vectors = {name: vector[rows] for name, vector in vectors.items()}
-        # Without labels, which are slow to match.
-        record = dimod.SampleSet.from_samples(
-            samples[rows], vartype, energies[rows], sort_labels=False, **vectors
-        ).record
+        # `from_samples` would spend longer on the labels than a short search can spare.
+        counts = np.ones(len(samples), int)
+        fields = {"sample": samples, "energy": energies, "num_occurrences": counts, **vectors}
+        record = np.recarray(reads, [(name, v.dtype, v.shape[1:]) for name, v in fields.items()])
+        for name, values in fields.items():
+            record[name] = values[rows]
         return dimod.SampleSet(record, self._variables, info, vartype)
 
 

@@ -30,6 +30,7 @@ _RECOMPUTE_DEGREE = 32
 _CLUSTER_DEGREE = 14
 _FRUITLESS_DONORS = 5  # in a row, after which the others are not tried
 _ANNEALING_SHARE = 0.6  # of an iteration's seconds, where contraction follows
+_SHORTEST_CONTRACTING_SECONDS = 0.08  # a shorter iteration would not repay its fixed cost
 
 
 class AnnealedPopulation(BitPopulation):
@@ -64,6 +65,9 @@ class AnnealedPopulation(BitPopulation):
         local = heat.is_lattice_like(model)
         self.natural_sweeps = 20 + model.size / (200 if local else 30)
         self.shortest_sweeps = min(0.6 * model.size, 700 if local else math.inf)
+        if self._contracts and runtime.settings.time_limit:
+            repaying = _SHORTEST_CONTRACTING_SECONDS / self.pace.estimate
+            self.shortest_sweeps = max(self.shortest_sweeps, repaying)
 
     def begin(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Learn the temperatures, and bring any given states to rest."""

@@ -25,12 +25,16 @@ def is_local(model: Model) -> bool:
     neurons = couplings = 0
     for root in (model.size // 3, 2 * model.size // 3):
         ball, most = [root], min(_BALL, model.size // 20)
+        inside = np.zeros(model.size, bool)
+        inside[root] = True
         for i in ball:  # the list grows on the way
-            ball += [j for j in model.indices[model.row(i)][:most].tolist() if j not in ball]
+            near = model.indices[model.row(i)][:most]
+            ball += near[~inside[near]].tolist()
+            inside[near] = True
             if len(ball) >= most:
                 break
         rows = np.concatenate([model.indices[model.row(i)] for i in ball])
-        neurons, couplings = neurons + len(ball), couplings + int(np.isin(rows, ball).sum()) // 2
+        neurons, couplings = neurons + len(ball), couplings + int(inside[rows].sum()) // 2
     return couplings > 1.2 * neurons  # a tree has one for each neuron
 
 
