@@ -30,15 +30,18 @@ def _search_seconds(seconds: float, overhead: float) -> float:
 def _by_count(
     sample: Callable[[int, int], dimod.SampleSet], seconds: float, smallest: int = 1
 ) -> Run:
-    """Fit a count of sweeps or reads to the time, and correct it after every run."""
+    """Fit a count of sweeps or reads to the time, and correct it after every run that can tell."""
     sample(smallest, 0)
     overhead = min(_seconds(sample, smallest, 0) for _ in range(2))
     usable = _search_seconds(seconds, overhead)
-    count, spent = smallest, 0.0
-    while spent < usable / 8 and count < 10**8:
+    # A search that is short beside the set-up is lost in the set-up's noise.
+    count, spent, measurable = smallest, 0.0, max(usable / 8, 2 * overhead)
+    while spent < measurable and count < 10**8:
         count *= 3
         spent = _seconds(sample, count, 0) - overhead
-    count = max(smallest, int(count * usable / max(spent, usable / 8)))
+    count = max(smallest, int(count * usable / max(spent, measurable)))
+    if usable < measurable:
+        return partial(sample, count)
 
     def run(seed: int) -> dimod.SampleSet:
         nonlocal count, spent
