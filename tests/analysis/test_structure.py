@@ -226,3 +226,9 @@ def test_recovered_rows_restate_the_model_and_solve_it(shape, seed):
         costs, constraints=LinearConstraint(matrix, lows, totals), bounds=(0, 1), integrality=1
     ).fun
     assert found.first.energy == pytest.approx(best)
+
+
+def test_a_few_random_couplings_are_seldom_taken_for_groups():
+    models = [dimod.generators.gnp_random_bqm(n, 0.5, "SPIN", random_state=n) for n in range(6, 26)]
+    found = [CNOSampler().sample(bqm, num_sweeps=1).info["structure"] for bqm in models]
+    assert sum(bool(structure and structure["num_groups"]) for structure in found) <= 2

@@ -48,8 +48,16 @@ def proposals(model: Model) -> Iterator[Cliques]:
         )
         count = _peel(band, found, bounds, strengths, links, smallest)
         sets = Sets(found[: bounds[count]].copy(), np.diff(bounds[: count + 1]))
-        if len(np.unique(sets.members)) >= _SMALLEST_COVERAGE * model.size:
-            yield Cliques(sets, strengths[:count].copy(), band.weights)
+        peeled = Cliques(sets, strengths[:count].copy(), band.weights)
+        covers = len(np.unique(sets.members)) >= _SMALLEST_COVERAGE * model.size
+        if covers and (model.size > _SAMPLED_NEURONS or _repeats_strengths(peeled)):
+            yield peeled
+
+
+def _repeats_strengths(cliques: Cliques) -> bool:
+    """A few couplings show gaps by chance. Only a penalty gives many of them one strength."""
+    pairs = (cliques.sets.sizes * (cliques.sets.sizes - 1) // 2).sum()
+    return len(np.unique(np.log(cliques.strengths).round(6))) <= max(1, pairs / 3)
 
 
 def given_cliques(model: Model, sets: Sets) -> Cliques:
