@@ -1,4 +1,4 @@
-"""Measure everything in docs/benchmarks.md, one run at a time. It takes about two hours.
+"""Measure everything in docs/benchmarks.md, one run at a time. It takes over two hours.
 
 Usage: python examples/benchmark.py DATA_FOLDER [SECTION ...] [--docs docs]
 """
