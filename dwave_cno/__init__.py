@@ -5,7 +5,7 @@ from ._comparison import Comparison, compare
 from ._files.reading import read_bqm, read_model
 from ._precompile import precompile
 from ._sampler import CNOSampler
-from ._sampler.batches import color_batches
+from ._sampler.color_batches import color_batches
 from ._sampler.cqm import CNOCQMSampler
 from ._sampler.dqm import CNODQMSampler
 from ._sampler.poly import CNOPolySampler

@@ -11,9 +11,9 @@ import numpy as np
 from ._models.assignment import assignment_bqm
 from ._models.cities import Ends, Instance
 from ._models.tour import tour_bqm
-from ._sampler.batches import color_batches
 from ._sampler.bqm import CNOSampler
-from ._sampler.doors import sample_model
+from ._sampler.color_batches import color_batches
+from ._sampler.dispatch import sample_model
 from ._sampler.trace import trace_network
 
 _BRIEFLY: dict[str, Any] = {"num_reads": 2, "max_iterations": 3, "num_sweeps": 3, "seed": 0}

@@ -11,10 +11,10 @@ from typing import Any
 import dimod
 import numpy as np
 
-from ._core.checks import integer
-from ._core.settings import Settings
+from ._call.checks import integer
+from ._call.settings import Settings
 from ._sampler.bqm import CNOSampler
-from ._sampler.doors import sample_model, violations
+from ._sampler.dispatch import sample_model, violations
 from ._sampler.labels import check_bqm, fill_initial_states, read_values
 
 try:

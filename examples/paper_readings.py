@@ -15,9 +15,9 @@ from reproduce_paper import PENALTY, TABLE_1
 from tqdm import tqdm
 
 from dwave_cno import tsp
-from dwave_cno._core.lanes import block_rows, packed
-from dwave_cno._core.model import Model
-from dwave_cno._networks.hopfield.block import Blocks
+from dwave_cno._kernels.lanes import block_rows, packed
+from dwave_cno._networks.hopfield.equilibria import Blocks
+from dwave_cno._problems.quadratic import Model
 
 READINGS = {
     "as implemented": "",

@@ -8,7 +8,7 @@ import sys
 import pytest
 from oracles import ROOT
 
-from dwave_cno._sampler import batches, bqm, cqm, poly
+from dwave_cno._sampler import bqm, color_batches, cqm, poly
 from dwave_cno.tsp import _solve
 
 
@@ -58,7 +58,7 @@ def test_the_other_scripts_start(data):
     )
 
 
-@pytest.mark.parametrize("module", [batches, bqm, cqm, poly, _solve])
+@pytest.mark.parametrize("module", [color_batches, bqm, cqm, poly, _solve])
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed

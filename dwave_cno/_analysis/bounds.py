@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._core.program import Program
+from .._problems.program import Program
 
 
 def with_row_bounds(program: Program) -> Program:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._core.jit import helper, kernel
-from .._core.model import Model
+from .._kernels.jit import helper, kernel
+from .._problems.quadratic import Model
 
 # Recolouring may visit this many edges in all: some tens of milliseconds.
 _RECOLORING_WORK = 40_000_000

@@ -8,10 +8,10 @@ from functools import cache
 
 import numpy as np
 
-from .._core.model import Model
-from .._core.polynomial import Polynomial
-from .._core.problems import Form
-from .._core.sets import Sets
+from .._problems.forms import Form
+from .._problems.polynomial import Polynomial
+from .._problems.quadratic import Model
+from .._problems.sets import Sets
 from .gates import Gate
 from .higher_order import polynomial_form
 

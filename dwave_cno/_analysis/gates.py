@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.couplings import Couplings, coupling
-from .._core.jit import helper, kernel
-from .._core.model import Model
+from .._kernels.jit import helper, kernel
+from .._problems.couplings import Couplings, coupling
+from .._problems.quadratic import Model
 
 _STRONG = 0.4  # of a neuron's strongest coupling
 _SMALLEST_SHARE = 0.1

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._core.model import Model
-from .._core.permutations import nearest_permutation
-from .._core.problems import Assignment, Form
-from .._core.sets import Sets
+from .._problems.forms import Assignment, Form
+from .._problems.permutations import nearest_permutation
+from .._problems.quadratic import Model
+from .._problems.sets import Sets
 from .routes import GridRoute
 
 

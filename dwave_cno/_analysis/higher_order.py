@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._core.batches import Batches
-from .._core.model import Model
-from .._core.polynomial import Polynomial
-from .._core.problems import Form, HigherOrder
+from .._problems.batches import Batches
+from .._problems.forms import Form, HigherOrder
+from .._problems.polynomial import Polynomial
+from .._problems.quadratic import Model
 from . import coloring
 from .plain import plain_form
 

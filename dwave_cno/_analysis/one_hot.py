@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._core.program import Program
+from .._problems.program import Program
 
 
 def one_hot_rows(program: Program) -> np.ndarray:

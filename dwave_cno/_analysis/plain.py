@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from .._core.batches import Batches
-from .._core.model import Model
-from .._core.problems import Form, Quadratic
+from .._problems.batches import Batches
+from .._problems.forms import Form, Quadratic
+from .._problems.quadratic import Model
 from . import coloring
 from .reduction import reduce_model
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.jit import helper, kernel
-from .._core.model import Model
+from .._kernels.jit import helper, kernel
+from .._problems.quadratic import Model
 
 _SMALLEST_MODEL = 200
 _SMALLEST_SHARE = 0.05

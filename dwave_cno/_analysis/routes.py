@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.jit import kernel
-from .._core.model import Model
-from .._core.problems import Route
+from .._kernels.jit import kernel
+from .._problems.forms import Route
+from .._problems.quadratic import Model
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.program import Program, RowLimits, Terms
+from .._problems.program import Program, RowLimits, Terms
 from .one_hot import one_hot_rows
 
 _MOST_PARTS = 64  # of one row's slack

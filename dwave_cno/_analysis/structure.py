@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.clock import Clock
-from .._core.model import Model
-from .._core.problems import Form
-from .._core.program import Program
-from .._core.sets import Sets
+from .._call.clock import Clock
+from .._problems.forms import Form
+from .._problems.program import Program
+from .._problems.quadratic import Model
+from .._problems.sets import Sets
 from .gate_form import gate_form
 from .gates import find_gates
 from .grids import find_grid, grid_form

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from .._core.jit import compilations
+from .._kernels.jit import compilations
 from .._precompile import precompile
 from .compare import compare_files
 from .output import one_line

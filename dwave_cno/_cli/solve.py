@@ -14,12 +14,12 @@ import click
 import dimod
 
 from .. import tsp
+from .._files.content import Problem, Sample
 from .._files.formats import read_file
-from .._files.problem import Problem, Sample
 from .._files.tsplib import format_tour
 from .._files.writing import write_text
 from .._models.cities import Instance
-from .._sampler.doors import door_for, sample_model, violations
+from .._sampler.dispatch import kind_of, sample_model, violations
 from .options import INPUT, OUTPUT, format_option, maximize_option, vartype_option
 from .output import check_outputs, one_line, plotting, save_figure
 
@@ -57,7 +57,7 @@ def solve_file(
     parameters |= {"num_threads": threads, "progress": sys.stderr.isatty()}
     if parameters["method"] != "paper":
         del parameters["method"]
-    elif not isinstance(found, Instance) and door_for(found.model).kind != "bqm":
+    elif not isinstance(found, Instance) and kind_of(found.model).name != "bqm":
         raise ValueError("the paper's method takes only QUBOs and tours")
     solving = _solving_tour(found) if isinstance(found, Instance) else _solving_model(found)
     with _catching_ctrl_c() as pressed:

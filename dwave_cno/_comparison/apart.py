@@ -10,8 +10,8 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core.program import Program
-from .._sampler.programs import read_cqm
+from .._problems.program import Program
+from .._sampler.conversion import read_cqm
 from .budgets import Run
 
 SOLVER_TIMES = "dwave_cno_solver_seconds"  # wall and CPU, without starting up or building

@@ -8,7 +8,7 @@ from typing import Any
 
 import dimod
 
-from .._core import machine
+from .._call import machine
 from .judge import lowest_energy
 
 Run = Callable[[int], dimod.SampleSet]  # takes a seed

@@ -7,7 +7,7 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
-from .._sampler.doors import DOORS, door_for
+from .._sampler.dispatch import MODEL_KINDS, kind_of
 from . import budgets
 from .apart import apart
 from .budgets import Planner, Run
@@ -44,10 +44,10 @@ class Entrant:
 
     def prepare(self, model: Any, seconds: float) -> Run:
         """Warm the sampler up on this model, and return what to time."""
-        door = door_for(model)
-        if door.kind not in self.planners:
-            raise TypeError(f"this sampler takes no {door.model.__name__}")
-        return self.planners[door.kind](self.sampler, model, seconds)
+        kind = kind_of(model)
+        if kind.name not in self.planners:
+            raise TypeError(f"this sampler takes no {kind.model.__name__}")
+        return self.planners[kind.name](self.sampler, model, seconds)
 
 
 def installed() -> list[str]:
@@ -63,21 +63,21 @@ def entrant_for(sampler: Any, threads: int) -> Entrant:
     """Accept a known name, a dimod sampler, or a function of `(model, seconds, seed)`."""
     if isinstance(sampler, str):
         return _by_name(sampler, threads)
-    doors = [door for door in DOORS if hasattr(sampler, door.method)]
-    if isinstance(sampler, type) or not (doors or callable(sampler)):
+    kinds = [kind for kind in MODEL_KINDS if hasattr(sampler, kind.method)]
+    if isinstance(sampler, type) or not (kinds or callable(sampler)):
         raise TypeError(f"expected a sampler, its name or a function, not {sampler!r}")
-    if not doors:
-        return Entrant(sampler, {door.kind: budgets.function for door in DOORS}, None)
-    for kind in type(sampler).__mro__:
+    if not kinds:
+        return Entrant(sampler, {kind.name: budgets.function for kind in MODEL_KINDS}, None)
+    for base in type(sampler).__mro__:
         planners: dict[str, Planner] = {}
         for module, name, known in KNOWN.values():
-            if kind.__name__ == name and kind.__module__.startswith(module):
+            if base.__name__ == name and base.__module__.startswith(module):
                 planners = known | planners
         if planners:
             return Entrant(sampler, planners, 1)
     planners = {
-        door.kind: partial(budgets.any_sampler, method=door.method, threads=threads)
-        for door in doors
+        kind.name: partial(budgets.any_sampler, method=kind.method, threads=threads)
+        for kind in kinds
     }
     return Entrant(
         sampler, planners, threads if "num_threads" in getattr(sampler, "parameters", ()) else None
@@ -87,16 +87,16 @@ def entrant_for(sampler: Any, threads: int) -> Entrant:
 def _by_name(name: str, threads: int) -> Entrant:
     if name not in KNOWN:
         raise ValueError(f"unknown sampler {name!r}; use one of {', '.join(KNOWN)}")
-    module, kind, planners = KNOWN[name]
+    module, class_name, planners = KNOWN[name]
     if name not in installed():
         raise ValueError(f"{name!r} needs {module}; install dwave-cno[peers]")
     if name == "cno":
-        return Entrant(threads, {door.kind: _ours for door in DOORS}, threads)
-    if kind is None:
+        return Entrant(threads, {kind.name: _ours for kind in MODEL_KINDS}, threads)
+    if class_name is None:
         return Entrant(threads, planners, threads)
-    return Entrant(getattr(importlib.import_module(module), kind)(), planners, 1)
+    return Entrant(getattr(importlib.import_module(module), class_name)(), planners, 1)
 
 
 def _ours(threads: int, model: Any, seconds: float) -> Run:
-    door = door_for(model)
-    return budgets.any_sampler(door.sampler(), model, seconds, door.method, threads)
+    kind = kind_of(model)
+    return budgets.any_sampler(kind.sampler(), model, seconds, kind.method, threads)

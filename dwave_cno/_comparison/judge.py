@@ -5,9 +5,9 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core.checks import finite
+from .._call.checks import finite
+from .._sampler.conversion import read_cqm
 from .._sampler.labels import in_vartype, read_states, read_within
-from .._sampler.programs import read_cqm
 
 
 def lowest_energy(model: Any, sampleset: dimod.SampleSet, otherwise: float | None = None) -> float:

@@ -9,10 +9,10 @@ from typing import Any
 
 import dimod
 
-from .._core.checks import finite, flag, integer, positive
+from .._call.checks import finite, flag, integer, positive
 from .._files.reading import read_model
 from .._files.source import plain_name
-from .._sampler.doors import DOORS, door_for
+from .._sampler.dispatch import MODEL_KINDS, kind_of
 from .apart import SOLVER_TIMES
 from .budgets import Run
 from .entrants import Entrant, entrant_for, installed
@@ -69,7 +69,7 @@ def compare(
     heats = [
         (problem, name, limit)
         for problem, name, limit in itertools.product(models, entrants, limits)
-        if chosen or door_for(models[problem]).kind in entrants[name].planners
+        if chosen or kind_of(models[problem]).name in entrants[name].planners
     ]
     runs = (
         {"problem": problem, "sampler": name, "time_limit": limit, **run}
@@ -118,13 +118,15 @@ def _describe(failure: Exception) -> str:
 def _model(problem: Any) -> dimod.BinaryQuadraticModel:
     if isinstance(problem, str | os.PathLike):
         return read_model(problem)
-    door_for(problem)
+    kind_of(problem)
     return problem
 
 
 def _named(items: Any, by_path: bool = True) -> dict[str, Any]:
     named: dict[str, Any] = {}
-    single = isinstance(items, (str, *(door.model for door in DOORS)))  # a polynomial is a mapping
+    single = isinstance(
+        items, (str, *(kind.model for kind in MODEL_KINDS))
+    )  # a polynomial is a mapping
     if isinstance(items, Mapping) and not single:
         for key, item in items.items():
             named[unused_name(str(key), named)] = item
@@ -134,9 +136,7 @@ def _named(items: Any, by_path: bool = True) -> dict[str, Any]:
         if isinstance(item, str | os.PathLike):
             name = plain_name(item).stem if by_path else str(item)
         else:
-            name = (
-                door_for(item).kind if by_path else getattr(item, "__name__", type(item).__name__)
-            )
+            name = kind_of(item).name if by_path else getattr(item, "__name__", type(item).__name__)
         named[unused_name(name, named)] = item
     return named
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import dimod
 
-from .problem import Problem
+from .content import Problem
 from .source import Source, check_unpacked_size
 
 

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from .content import Problem
 from .entries import edge_list, entries_bqm
-from .problem import Problem
 from .source import Source
 
 OFFSET = re.compile(

@@ -6,7 +6,7 @@ import dimod
 import numpy as np
 from dimod.serialization.fileview import read_header
 
-from .problem import Problem
+from .content import Problem
 from .source import Source
 from .text import MOST_COUPLINGS, MOST_VARIABLES
 

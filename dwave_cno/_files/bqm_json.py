@@ -5,8 +5,8 @@ import json
 import dimod
 import numpy as np
 
+from .content import Problem
 from .entries import entries_bqm
-from .problem import Problem
 from .source import Source
 
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import dimod
 
-from .._core import machine
-from .._core.checks import excerpt
+from .._call import machine
+from .._call.checks import excerpt
+from .content import Problem, Sample
 from .entries import count_variables
-from .problem import Problem, Sample
 from .source import Source
 from .text import MOST_COUPLINGS, MOST_VARIABLES, is_prose, words
 

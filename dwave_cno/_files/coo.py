@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from .content import Problem
 from .entries import body, entries_bqm
-from .problem import Problem
 from .source import Source
 
 VARTYPE = re.compile(

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import excerpt
+from .._call.checks import excerpt
+from .content import Problem, Sample
 from .entries import body, check_memory, count_variables, entries_bqm, split_header
-from .problem import Problem, Sample
 from .source import Source
 from .text import MOST_COUPLINGS, MOST_VARIABLES, Text, words
 

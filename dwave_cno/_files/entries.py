@@ -8,9 +8,9 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core import machine
-from .._core.checks import excerpt
-from .problem import Problem
+from .._call import machine
+from .._call.checks import excerpt
+from .content import Problem
 from .source import Source
 from .text import MOST_COUPLINGS, MOST_VARIABLES, Lines, Text, is_prose, words
 

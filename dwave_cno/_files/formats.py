@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import dimod
 
-from .._core.checks import flag, one_of
+from .._call.checks import flag, one_of
 from .._models.cities import Instance
 from .archives import read_cqm_file, read_dqm_file
 from .biqmac import read_biqmac
 from .bqm import read_bqm_file
 from .bqm_json import read_bqm_json
 from .cnf import read_cnf
+from .content import Problem
 from .coo import read_coo
 from .dimacs import read_clique, read_independent_set
 from .entries import body, edge_list
@@ -22,7 +23,6 @@ from .lp import read_lp
 from .matrix_market import read_matrix_market
 from .npy import read_npy
 from .opb import read_opb
-from .problem import Problem
 from .qaplib import read_qaplib
 from .qubo import read_qubo
 from .source import PathLike, Source

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from .content import Problem
 from .entries import edge_list, entries_bqm
-from .problem import Problem
 from .source import Source
 
 

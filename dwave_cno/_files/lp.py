@@ -4,7 +4,7 @@ import re
 
 import dimod
 
-from .problem import Problem
+from .content import Problem
 from .source import Source
 
 _SENSE = re.compile(

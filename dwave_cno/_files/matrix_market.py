@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from .._core.checks import excerpt
+from .._call.checks import excerpt
+from .content import Problem
 from .entries import body, count_variables, entries_bqm, refuse_repeats, split_header
-from .problem import Problem
 from .source import Source
 from .text import MOST_COUPLINGS
 

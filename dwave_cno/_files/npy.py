@@ -4,8 +4,8 @@ import io
 
 import numpy as np
 
+from .content import Problem
 from .entries import matrix_problem
-from .problem import Problem
 from .source import Source
 
 

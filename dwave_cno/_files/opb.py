@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import dimod
 
-from .problem import Problem
+from .content import Problem
 from .source import Source
 from .text import Text
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._models.assignment import assignment_bqm
+from .content import Problem, Sample
 from .entries import body, check_memory
-from .problem import Problem, Sample
 from .source import Source
 from .text import words
 

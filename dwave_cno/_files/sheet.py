@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import machine
+from .._call import machine
 from .._models.cities import MOST_CITIES
 from .._models.tables import in_row_order
 from .text import Text, as_number

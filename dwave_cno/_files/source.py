@@ -12,7 +12,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .._core import machine
+from .._call import machine
 from .text import Text
 
 PathLike = str | os.PathLike[str]

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .._core import machine
-from .._core.checks import excerpt
+from .._call import machine
+from .._call.checks import excerpt
 from .._models.cities import Instance
 from .._models.metrics import great_circles, straight_lines
 from .._models.tables import completed
+from .content import Problem
 from .entries import matrix_problem
-from .problem import Problem
 from .sheet import MISSING, Sheet, as_labels
 from .source import Source, plain_name
 

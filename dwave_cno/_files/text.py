@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._core.checks import excerpt
+from .._call.checks import excerpt
 
 MOST_VARIABLES = 20_000_000
 MOST_COUPLINGS = 500_000_000

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._core import machine
-from .._core.checks import excerpt
+from .._call import machine
+from .._call.checks import excerpt
 from .._models.cities import MOST_CITIES, Instance
 from .._models.metrics import METRICS, distance_matrix, warn_of_misfit
 from .._models.tables import completed

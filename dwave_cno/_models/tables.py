@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.checks import excerpt
+from .._call.checks import excerpt
 
 
 def in_row_order(rows: list[Any], columns: list[Any], values: np.ndarray) -> np.ndarray:

@@ -5,8 +5,8 @@ import math
 import dimod
 import numpy as np
 
-from .._core import machine
-from .._core.checks import positive
+from .._call import machine
+from .._call.checks import positive
 from .cities import Ends, Instance, usable_distances
 
 

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from .._core import noise
-from .._core.couplings import Couplings, add_row, copy, coupling, lookup_table
-from .._core.jit import kernel
-from .._core.noise import EXPONENTIALS, advance, draw_streams, rung, table_index
-from .._core.permutations import disturbed, random_permutations
-from .._core.problems import Assignment
-from .._core.runtime import Runtime
-from .._core.settings import Settings
+from .._call.runtime import Runtime
+from .._call.settings import Settings
+from .._kernels import noise
+from .._kernels.jit import kernel
+from .._kernels.noise import EXPONENTIALS, advance, draw_streams, rung, table_index
+from .._problems.couplings import Couplings, add_row, copy, coupling, lookup_table
+from .._problems.forms import Assignment
+from .._problems.permutations import disturbed, random_permutations
+from .._swarm import temperatures
 from .._swarm.scalar import ScalarPopulation, Slices
 
 
@@ -48,7 +49,7 @@ class PermutationPopulation(ScalarPopulation):
             self._anneal(0, state.copy(), stream, iter([(0.0, 1.0, 8)]), record)
         # Each row is offered `side` swaps in a sweep, so a smaller share need be accepted.
         hot = 0.22 / side
-        self.ladder = noise.as_asked(noise.ladder(costs, hot), self._runtime.settings)
+        self.ladder = temperatures.as_asked(temperatures.ladder(costs, hot), self._runtime.settings)
 
     def _anneal(
         self,

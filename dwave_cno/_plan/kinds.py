@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.problems import Form
-from .._core.runtime import Runtime
+from .._call.runtime import Runtime
 from .._networks.constraint.population import ConstraintPopulation
 from .._networks.higher_order.population import HigherOrderPopulation
 from .._networks.hopfield.annealed import AnnealedPopulation
@@ -13,6 +12,7 @@ from .._networks.hopfield.paper import PaperPopulation
 from .._networks.hopfield.solo import SoloPopulation
 from .._networks.permutation import PermutationPopulation
 from .._networks.tour.population import TourPopulation
+from .._problems.forms import Form
 from .._swarm.population import Population
 
 KINDS: tuple[Any, ...] = (

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._core.clock import Clock
-from .._core.program import INFEASIBLE
+from .._call.clock import Clock
+from .._problems.program import INFEASIBLE
 from .._swarm.swarm import Candidate, Swarm
 from .task import Task
 

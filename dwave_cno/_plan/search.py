@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from .._core import machine
-from .._core.clock import Clock
-from .._core.program import INFEASIBLE
-from .._core.runtime import Runtime
-from .._core.settings import Settings
+from .._call import machine
+from .._call.clock import Clock
+from .._call.runtime import Runtime
+from .._call.settings import Settings
 from .._networks.hopfield.paper import PAPER_POPULATION
+from .._problems.program import INFEASIBLE
 from .._swarm.race import Outcome, race
 from .._swarm.swarm import Swarm
 from .kinds import populate

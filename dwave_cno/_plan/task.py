@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.clock import Clock
-from .._core.problems import Form
-from .._core.settings import Settings
+from .._call.clock import Clock
+from .._call.settings import Settings
+from .._problems.forms import Form
 
 
 class Task(ABC):

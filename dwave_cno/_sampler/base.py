@@ -8,8 +8,8 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core.runtime import Runtime
-from .._core.settings import Settings
+from .._call.runtime import Runtime
+from .._call.settings import Settings
 from .._plan.search import search
 from .._plan.task import Task
 from .labels import fill_initial_states

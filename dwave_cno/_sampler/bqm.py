@@ -7,11 +7,11 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core.model import Model
-from .._core.runtime import Runtime
-from .._core.settings import SCHEDULES, Settings
-from .._plan.quadratic import Groups, QuadraticTask
+from .._call.runtime import Runtime
+from .._call.settings import SCHEDULES, Settings
+from .._plan.quadratic_task import Groups, QuadraticTask
 from .._plan.search import search
+from .._problems.quadratic import Model
 from .labels import (
     check_bqm,
     fill_initial_states,

@@ -5,11 +5,11 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core.program import INFEASIBLE
-from .._plan.program import ProgramTask
+from .._plan.constrained_task import ProgramTask
+from .._problems.program import INFEASIBLE
 from .base import LocalSampler
+from .conversion import read_cqm
 from .labels import read_within
-from .programs import read_cqm
 from .results import Columns, timed
 
 

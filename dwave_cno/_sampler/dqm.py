@@ -5,10 +5,10 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._plan.program import ProgramTask
+from .._plan.constrained_task import ProgramTask
 from .base import LocalSampler
+from .conversion import read_dqm
 from .labels import read_within
-from .programs import read_dqm
 from .results import Columns, timed
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core.checks import integer, one_of
+from .._call.checks import integer, one_of
 
 
 def check_bqm(bqm: Any) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core.polynomial import Polynomial
-from .._core.sets import Sets
-from .._plan.polynomial import PolynomialTask
-from .._plan.quadratic import QuadraticTask
+from .._plan.polynomial_task import PolynomialTask
+from .._plan.quadratic_task import QuadraticTask
 from .._plan.task import Task
+from .._problems.polynomial import Polynomial
+from .._problems.sets import Sets
 from .base import LocalSampler
 from .labels import in_vartype, read_states
 from .results import Columns, timed

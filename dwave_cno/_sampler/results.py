@@ -6,7 +6,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core.clock import Clock
+from .._call.clock import Clock
 
 
 class Columns:

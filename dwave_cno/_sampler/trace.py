@@ -6,11 +6,11 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._analysis.batches import color, given_batches
-from .._core import descent
-from .._core.batches import Batches
-from .._core.checks import integer
-from .._core.model import Model
+from .._analysis.batching import color, given_batches
+from .._call.checks import integer
+from .._problems import descent
+from .._problems.batches import Batches
+from .._problems.quadratic import Model
 from .labels import check_bqm, in_vartype, read_partition, read_states
 
 

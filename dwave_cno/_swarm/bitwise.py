@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._core.bits import blend, random_states
-from .._core.noise import draw_streams
-from .._core.runtime import Runtime
-from .._core.settings import Settings
-from .._core.vectors import LANES
+from .._call.runtime import Runtime
+from .._call.settings import Settings
+from .._kernels.bits import blend, random_states
+from .._kernels.noise import draw_streams
+from .._kernels.vectors import LANES
 from .noisy import NoisyPopulation
 
 # Keeps the default population of a huge model near 1 GB, however many cores there are.

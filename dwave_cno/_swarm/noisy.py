@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 import numpy as np
 
-from .._core.runtime import Runtime
+from .._call.runtime import Runtime
 from .pace import Effort
 from .population import Memory, Population
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .._core.clock import Clock
-from .._core.workers import Workers
+from .._call.clock import Clock
+from .._call.workers import Workers
 
 # Kernels return to Python about this often, so that deadlines and Ctrl-C are noticed.
 _SLICE_SECONDS = 0.004

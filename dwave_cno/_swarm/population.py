@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.settings import Settings
+from .._call.settings import Settings
 from .pace import Effort, Pace
 
 

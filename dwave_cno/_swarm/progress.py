@@ -1,6 +1,6 @@
 """The progress bar of a search."""
 
-from .._core.program import INFEASIBLE
+from .._problems.program import INFEASIBLE
 
 
 class ProgressBar:

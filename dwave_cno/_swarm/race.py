@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from .._core.clock import Clock
-from .._core.settings import Settings
+from .._call.clock import Clock
+from .._call.settings import Settings
 from .schedule import Schedule
 from .swarm import Swarm
 

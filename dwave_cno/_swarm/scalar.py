@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._core.noise import draw_streams
-from .._core.runtime import Runtime
-from .._core.settings import Settings
+from .._call.runtime import Runtime
+from .._call.settings import Settings
+from .._kernels.noise import draw_streams
 from .noisy import NoisyPopulation
 from .pace import Pace
 from .population import Memory

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._core.clock import Clock
-from .._core.settings import Settings
+from .._call.clock import Clock
+from .._call.settings import Settings
 from .pace import Effort
 from .population import Population
 from .progress import ProgressBar

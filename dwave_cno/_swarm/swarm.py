@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core.problems import Form
-from .._core.settings import Settings
+from .._call.settings import Settings
+from .._problems.forms import Form
 from .algorithm import collaborate, remember
 from .pace import Effort
 from .population import Population

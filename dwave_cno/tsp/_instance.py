@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core import machine
-from .._core.checks import flag
+from .._call import machine
+from .._call.checks import flag
 from .._models.cities import Ends, Instance
 from .._models.metrics import warn_of_misfit
 from .._models.tables import completed, in_row_order, padded

@@ -9,13 +9,13 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core.problems import Route
-from .._core.runtime import Runtime
-from .._core.settings import Settings
+from .._call.runtime import Runtime
+from .._call.settings import Settings
 from .._models.cities import Ends, Instance, usable_distances
 from .._models.tour import tour_bqm
-from .._plan.route import RouteTask
+from .._plan.route_task import RouteTask
 from .._plan.search import search
+from .._problems.forms import Route
 from .._sampler.bqm import CNOSampler
 from ._instance import Weight, as_instance, read_ends
 

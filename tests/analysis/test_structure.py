@@ -17,8 +17,8 @@ from scipy.optimize import LinearConstraint, milp
 
 from dwave_cno import CNOSampler, read_bqm, tsp
 from dwave_cno._analysis.structure import find_structures
-from dwave_cno._core.clock import Clock
-from dwave_cno._core.model import Model
+from dwave_cno._call.clock import Clock
+from dwave_cno._problems.quadratic import Model
 
 sample = CNOSampler().sample
 

@@ -16,8 +16,8 @@ from dimod.serialization import coo
 from oracles import ground_energy, random_bqm
 
 from dwave_cno import read_bqm, tsp
+from dwave_cno._call import machine
 from dwave_cno._cli import main
-from dwave_cno._core import machine
 
 D = [[0, 20, 5, 2], [20, 0, 18, 21], [5, 18, 0, 7], [2, 21, 7, 0]]
 NAMES = ["New York", "Köln", "=Oslo", "Rome, Italy"]

@@ -8,8 +8,8 @@ from dwave.samplers import TreeDecompositionSolver
 from oracles import random_bqm
 
 from dwave_cno import CNOSampler
-from dwave_cno._core.model import Model
 from dwave_cno._networks.hopfield.contraction import contracted, is_local
+from dwave_cno._problems.quadratic import Model
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -8,7 +8,7 @@ import pytest
 
 from dwave_cno import CNOCQMSampler
 from dwave_cno._networks.constraint.equalities import Equalities
-from dwave_cno._sampler.programs import read_cqm
+from dwave_cno._sampler.conversion import read_cqm
 
 
 def with_equalities(variables, costs, matrix, totals):

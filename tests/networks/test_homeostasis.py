@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from dwave_cno._analysis.plain import plain_form
-from dwave_cno._core.model import Model
-from dwave_cno._core.runtime import Runtime
-from dwave_cno._core.settings import Settings
+from dwave_cno._call.runtime import Runtime
+from dwave_cno._call.settings import Settings
 from dwave_cno._networks.hopfield.homeostasis import explorer
 from dwave_cno._plan.kinds import populate
+from dwave_cno._problems.quadratic import Model
 from dwave_cno._swarm.pace import Effort
 from dwave_cno._swarm.swarm import Swarm
 

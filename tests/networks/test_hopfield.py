@@ -13,13 +13,13 @@ from oracles import binary_rows, dense_network, random_bqm, weights_and_threshol
 
 from dwave_cno import CNOSampler, color_batches, trace_network, tsp
 from dwave_cno._analysis.reduction import reduce_model
-from dwave_cno._core import noise
-from dwave_cno._core.bits import random_states
-from dwave_cno._core.lanes import packed, unpack
-from dwave_cno._core.model import Model
+from dwave_cno._kernels import noise
+from dwave_cno._kernels.bits import random_states
+from dwave_cno._kernels.lanes import packed, unpack
 from dwave_cno._networks.hopfield import number_types, sweeps
-from dwave_cno._networks.hopfield.block import Blocks, fields_of
+from dwave_cno._networks.hopfield.equilibria import Blocks, fields_of
 from dwave_cno._networks.hopfield.heat import Heat
+from dwave_cno._problems.quadratic import Model
 
 every_type = pytest.mark.parametrize("dtype", [np.int16, np.int32, np.float64])
 

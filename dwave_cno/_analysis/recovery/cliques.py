@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core import descent
-from ..._core.jit import helper, kernel
-from ..._core.model import Model
-from ..._core.program import RowLimits
-from ..._core.sets import Sets
+from ..._kernels.jit import helper, kernel
+from ..._problems import descent
+from ..._problems.program import RowLimits
+from ..._problems.quadratic import Model
+from ..._problems.sets import Sets
 
 _SMALLEST_COVERAGE = 0.1
 _MOST_ROWS_PER_NEURON = 10  # on average. A graph that needs more is no list of constraints.

@@ -5,9 +5,9 @@ Its eigenvectors serve as the rows, so the equalities need not be told apart.
 
 import numpy as np
 
-from ..._core.model import Model
-from ..._core.program import RowLimits
-from ..._core.sets import Sets
+from ..._problems.program import RowLimits
+from ..._problems.quadratic import Model
+from ..._problems.sets import Sets
 from .remainder import Remainder
 
 _LARGEST_MODEL = 3000

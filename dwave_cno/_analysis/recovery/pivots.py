@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.couplings import Couplings, coupling
-from ..._core.jit import helper, kernel
-from ..._core.model import Model
-from ..._core.noise import advance, below
-from ..._core.program import RowLimits
-from ..._core.sets import Sets
-from ..._core.units import common_unit
+from ..._kernels.jit import helper, kernel
+from ..._kernels.noise import advance, below
+from ..._problems.couplings import Couplings, coupling
+from ..._problems.program import RowLimits
+from ..._problems.quadratic import Model
+from ..._problems.sets import Sets
+from ..._problems.units import common_unit
 from .remainder import ROUNDING, Remainder
 
 _PATIENCE = 48  # pivots that may fail in a row

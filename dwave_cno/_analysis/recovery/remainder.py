@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._core.model import Model
-from ..._core.program import Program, RowLimits, Terms, binary_program
-from ..._core.sets import Sets
+from ..._problems.program import Program, RowLimits, Terms, binary_program
+from ..._problems.quadratic import Model
+from ..._problems.sets import Sets
 
 ROUNDING = 1e-12  # relative errors up to this are taken for rounding
 _SMALLEST_COVERAGE = 0.1

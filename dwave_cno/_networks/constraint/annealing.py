@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._core.jit import helper, kernel
-from ..._core.noise import EXPONENTIALS, rung, table_index
+from ..._kernels.jit import helper, kernel
+from ..._kernels.noise import EXPONENTIALS, rung, table_index
 from .arrays import FULL_PRICE, Network
 from .changes import account, keep, penalty, push, undo
 from .moves import build_move, draw

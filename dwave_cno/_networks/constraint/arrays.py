@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._core.couplings import Couplings
+from ..._problems.couplings import Couplings
 
 LONGEST_CHAIN = 12  # changes of single variables in one move
 FULL_PRICE = 1e150  # a weight that is never below the real price

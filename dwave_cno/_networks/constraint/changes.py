@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.couplings import add_row, coupling
-from ..._core.jit import helper
+from ..._kernels.jit import helper
+from ..._problems.couplings import add_row, coupling
 from .arrays import Network
 
 # Unsigned indices spare numba its check for negative ones.

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ..._core.program import Program
+from ..._problems.program import Program
 
 _MOST_ROWS = 12
 _MOST_HALF = 17  # variables

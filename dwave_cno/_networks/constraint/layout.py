@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._core.couplings import lookup_table
-from ..._core.program import Program
+from ..._problems.couplings import lookup_table
+from ..._problems.program import Program
 from .arrays import (
     BINARY,
     CHANGE,

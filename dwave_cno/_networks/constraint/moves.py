@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.jit import helper
-from ..._core.noise import advance, below
+from ..._kernels.jit import helper
+from ..._kernels.noise import advance, below
 from .arrays import BINARY, INTEGER, LONGEST_CHAIN, REAL, Network, member_key
 from .changes import at, cost_of, excess, try_change, undo
 

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._core import noise
-from ..._core.noise import draw_streams
-from ..._core.program import Program
-from ..._core.runtime import Runtime
-from ..._core.settings import Settings
+from ..._call.runtime import Runtime
+from ..._call.settings import Settings
+from ..._kernels import noise
+from ..._kernels.noise import draw_streams
+from ..._problems.program import Program
+from ..._swarm import temperatures
 from ..._swarm.population import Memory
 from ..._swarm.scalar import ScalarPopulation, Slices, networks_for
 from . import annealing
@@ -94,7 +95,7 @@ class ConstraintPopulation(ScalarPopulation):
         self._starts[-1] = state
         coldest = 1 / (_RUGGED_COOLING if self._rugged or self._hedged else _COOLING)
         cooling = temperature * np.geomspace(1, coldest, noise.RUNGS)
-        self.ladder = self._temperatures = noise.as_asked(cooling, runtime.settings)
+        self.ladder = self._temperatures = temperatures.as_asked(cooling, runtime.settings)
 
     def _network(self, state: np.ndarray, lesson: _Lesson, stream: np.ndarray) -> Network:
         net = self._layout.network(state, lesson.weights, stream[0])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._core.program import Program
+from ..._problems.program import Program
 
 UNBOUNDED = "the objective is unbounded; give the variables bounds, or add the missing constraint"
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._core.jit import helper, kernel
-from ..._core.noise import advance, rung, table_index
-from ..._core.vectors import (
+from ..._kernels.jit import helper, kernel
+from ..._kernels.noise import advance, rung, table_index
+from ..._kernels.vectors import (
     LANES,
     add,
     as_bits,

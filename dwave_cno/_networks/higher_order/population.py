@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import noise
-from ..._core.lanes import block_rows, packed, unpack
-from ..._core.noise import draw_streams
-from ..._core.polynomial import Polynomial
-from ..._core.problems import HigherOrder
-from ..._core.runtime import Runtime
-from ..._core.settings import Settings
-from ..._core.units import common_unit
-from ..._core.vectors import LANES
+from ..._call.runtime import Runtime
+from ..._call.settings import Settings
+from ..._kernels.lanes import block_rows, packed, unpack
+from ..._kernels.noise import draw_streams
+from ..._kernels.vectors import LANES
+from ..._problems.forms import HigherOrder
+from ..._problems.polynomial import Polynomial
+from ..._problems.units import common_unit
+from ..._swarm import temperatures
 from ..._swarm.bitwise import BitPopulation, lane_population
 from ..._swarm.pace import Pace
 from ..._swarm.population import Memory
@@ -51,9 +51,9 @@ class HigherOrderPopulation(BitPopulation):
         for state in probes:
             polynomial.descend(state)
         costs = np.concatenate([polynomial.switching_costs(state) for state in probes])
-        self.ladder = noise.as_asked(noise.ladder(costs), settings)
+        self.ladder = temperatures.as_asked(temperatures.ladder(costs), settings)
         self._wiring, unit = _wiring(polynomial, np.quantile(self.ladder, 0.1) / 4)
-        self._allowances = noise.allowances(
+        self._allowances = temperatures.allowances(
             self.ladder / unit, settings, self._wiring.weights.dtype
         )
         for k, state in enumerate(self._initial):

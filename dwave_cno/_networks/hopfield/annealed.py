@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.batches import Batches
-from ..._core.lanes import block_rows, packed
-from ..._core.model import Model
-from ..._core.noise import draw_streams
-from ..._core.problems import Quadratic
-from ..._core.runtime import Runtime
-from ..._core.settings import Settings
-from ..._core.vectors import LANES
+from ..._call.runtime import Runtime
+from ..._call.settings import Settings
+from ..._kernels.lanes import block_rows, packed
+from ..._kernels.noise import draw_streams
+from ..._kernels.vectors import LANES
+from ..._problems.batches import Batches
+from ..._problems.forms import Quadratic
+from ..._problems.quadratic import Model
 from ..._swarm.bitwise import BitPopulation, lane_population
 from ..._swarm.pace import Effort, Pace
 from ..._swarm.population import Memory, Population
 from . import contraction, crossover, heat, homeostasis, number_types, sweeps
-from .block import Blocks, fields_of, sweep_seconds
+from .equilibria import Blocks, fields_of, sweep_seconds
 from .number_types import Scaled
 
 # Up to this mean degree, recomputing a field is faster than keeping it up to date.

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._core.clock import Clock
-from ..._core.jit import kernel
-from ..._core.model import Model
+from ..._call.clock import Clock
+from ..._kernels.jit import kernel
+from ..._problems.quadratic import Model
 
 FAMILIES = 8
 _MOST_DEGREE = 8

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._core.jit import kernel
+from ..._kernels.jit import kernel
 
 
 @kernel

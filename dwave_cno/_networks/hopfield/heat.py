@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core import descent, noise
-from ..._core.model import Model
-from ..._core.settings import Settings
+from ..._call.settings import Settings
+from ..._problems import descent
+from ..._problems.quadratic import Model
+from ..._swarm import temperatures
 from .number_types import Scaled
 
 FEW_ACTIVE = 0.2  # a share of the neurons, which may also be the inactive ones
@@ -43,9 +44,9 @@ def ladder_of(model: Model, classes: np.ndarray, settings: Settings) -> tuple[np
     hot = 0.04 if is_lattice_like(model) else 0.11
     # Where few neurons are on, far fewer switches are enough to melt them.
     hot *= np.clip(min(activity, 1 - activity) / FEW_ACTIVE, 0.25, 1.0) ** 2
-    return noise.as_asked(noise.ladder(costs.ravel(), hot), settings), activity
+    return temperatures.as_asked(temperatures.ladder(costs.ravel(), hot), settings), activity
 
 
 def heat_of(ladder: np.ndarray, classes: np.ndarray, numbers: Scaled, settings: Settings) -> Heat:
-    temperatures = np.outer(ladder / numbers.unit, _STEP ** np.arange(classes.max() + 1.0))
-    return Heat(noise.allowances(temperatures, settings, numbers.linear.dtype), classes)
+    by_class = np.outer(ladder / numbers.unit, _STEP ** np.arange(classes.max() + 1.0))
+    return Heat(temperatures.allowances(by_class, settings, numbers.linear.dtype), classes)

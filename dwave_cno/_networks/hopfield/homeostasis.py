@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import descent, noise
-from ..._core.bits import random_states
-from ..._core.model import Model
-from ..._core.runtime import Runtime
-from ..._core.settings import Settings
+from ..._call.runtime import Runtime
+from ..._call.settings import Settings
+from ..._kernels import noise
+from ..._kernels.bits import random_states
+from ..._problems import descent
+from ..._problems.quadratic import Model
 from ..._swarm.population import Memory
 from ..._swarm.scalar import ScalarPopulation, Slices
 from . import heat, number_types, solo_sweeps

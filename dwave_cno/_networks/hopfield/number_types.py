@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.jit import kernel
-from ..._core.model import Model
-from ..._core.units import common_unit
-from ..._core.vectors import LANES
+from ..._kernels.jit import kernel
+from ..._kernels.vectors import LANES
+from ..._problems.quadratic import Model
+from ..._problems.units import common_unit
 
 NO_HUB = -(2**15)
 _INTEGERS = (np.int16, np.int32)

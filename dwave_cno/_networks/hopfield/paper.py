@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.bits import random_states
-from ..._core.jit import kernel
-from ..._core.lanes import block_rows, packed
-from ..._core.noise import draw_streams
-from ..._core.problems import Quadratic
-from ..._core.runtime import Runtime
-from ..._core.settings import Settings
+from ..._call.runtime import Runtime
+from ..._call.settings import Settings
+from ..._kernels.bits import random_states
+from ..._kernels.jit import kernel
+from ..._kernels.lanes import block_rows, packed
+from ..._kernels.noise import draw_streams
+from ..._problems.forms import Quadratic
 from ..._swarm.pace import Pace
 from ..._swarm.population import Memory, Population
-from .block import Blocks
+from .equilibria import Blocks
 
 PAPER_POPULATION = 200
 

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.bits import blend, random_states
-from ..._core.noise import draw_streams
-from ..._core.problems import Quadratic
-from ..._core.runtime import Runtime
-from ..._core.settings import Settings
+from ..._call.runtime import Runtime
+from ..._call.settings import Settings
+from ..._kernels.bits import blend, random_states
+from ..._kernels.noise import draw_streams
+from ..._problems.forms import Quadratic
 from ..._swarm.population import Population
 from ..._swarm.scalar import ScalarPopulation, Slices, networks_for
-from . import block, heat, homeostasis, number_types, solo_sweeps
+from . import equilibria, heat, homeostasis, number_types, solo_sweeps
 
 _MOST_NETWORKS = 8
 
@@ -34,7 +34,7 @@ class SoloPopulation(ScalarPopulation):
         if 4 * len(model.weights) > model.size**2:
             return True
         # On sparse models the lanes can exchange clusters, which makes up for short anneals.
-        in_lanes = (settings.time_limit or math.inf) / block.sweep_seconds(model, 2)
+        in_lanes = (settings.time_limit or math.inf) / equilibria.sweep_seconds(model, 2)
         return len(model.weights) > 8 * model.size and in_lanes < model.size / 2
 
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:

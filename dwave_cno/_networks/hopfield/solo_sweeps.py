@@ -6,11 +6,10 @@ bytes, or is empty.
 
 import numpy as np
 
-from ..._core.jit import helper, kernel
-from ..._core.lanes import aligned
-from ..._core.model import Model
-from ..._core.noise import advance, rung, table_index
-from ..._core.vectors import (
+from ..._kernels.jit import helper, kernel
+from ..._kernels.lanes import aligned
+from ..._kernels.noise import advance, rung, table_index
+from ..._kernels.vectors import (
     LANES,
     add,
     as_bits,
@@ -22,6 +21,7 @@ from ..._core.vectors import (
     store,
     subtract,
 )
+from ..._problems.quadratic import Model
 from .heat import Heat
 from .number_types import Scaled
 

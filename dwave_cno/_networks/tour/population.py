@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import noise
-from ..._core.permutations import disturbed, random_permutations
-from ..._core.problems import Route
-from ..._core.runtime import Runtime
-from ..._core.settings import Settings
+from ..._call.runtime import Runtime
+from ..._call.settings import Settings
+from ..._kernels import noise
+from ..._problems.forms import Route
+from ..._problems.permutations import disturbed, random_permutations
+from ..._swarm import temperatures
 from ..._swarm.scalar import ScalarPopulation, Slices
 from . import moves
 
@@ -79,7 +80,7 @@ class TourPopulation(ScalarPopulation):
         scale = float(np.median(gaps[gaps > 0])) if gaps.any() else 0.0
         tiny = 1e-13 * float(np.median(abs(legs)))
         self._geometry = moves.Geometry(distances, nearest, self._symmetric, tiny)
-        self.ladder = noise.as_asked(
+        self.ladder = temperatures.as_asked(
             scale * np.linspace(0.6, 0.02, noise.RUNGS), self._runtime.settings
         )
 

@@ -6,7 +6,7 @@ import pytest
 from oracles import random_bqm
 
 from dwave_cno import CNOSampler
-from dwave_cno._core import machine
+from dwave_cno._call import machine
 
 
 @pytest.mark.parametrize(

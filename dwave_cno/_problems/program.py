@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .model import Model
+from .quadratic import Model
 from .sets import Sets
 
 # An infeasible state's energy is at least this, and grows with its violation.

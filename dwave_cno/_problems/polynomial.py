@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import machine
-from .jit import kernel
-from .model import Model
+from .._call import machine
+from .._kernels.jit import kernel
+from .quadratic import Model
 from .sets import Sets
 
 

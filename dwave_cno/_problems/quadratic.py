@@ -8,7 +8,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .jit import kernel, require_compiler
+from .._kernels.jit import kernel, require_compiler
 
 
 @dataclass(frozen=True)

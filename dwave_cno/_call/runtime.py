@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from .._kernels.jit import require_compiler
 from .clock import Clock
-from .jit import require_compiler
 from .settings import Settings
 from .workers import Workers
 

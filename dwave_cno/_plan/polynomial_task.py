@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._analysis.higher_order import polynomial_form
-from .._core.bits import free_switches, random_states
-from .._core.clock import Clock
-from .._core.polynomial import Polynomial
-from .._core.problems import Form
-from .._core.settings import Settings
+from .._call.clock import Clock
+from .._call.settings import Settings
+from .._kernels.bits import free_switches, random_states
+from .._problems.forms import Form
+from .._problems.polynomial import Polynomial
 from .task import Task
 
 

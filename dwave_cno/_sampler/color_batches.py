@@ -6,10 +6,10 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._analysis.batches import STRATEGIES, color
-from .._core.batches import Batches
-from .._core.checks import one_of
-from .._core.model import Model
+from .._analysis.batching import STRATEGIES, color
+from .._call.checks import one_of
+from .._problems.batches import Batches
+from .._problems.quadratic import Model
 
 
 def color_batches(graph: Any, strategy: str = "auto") -> list[list[Hashable]]:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .jit import kernel
+from .._kernels.jit import kernel
 
 
 def common_unit(

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._analysis.batches import given_batches
+from .._analysis.batching import given_batches
 from .._analysis.plain import plain_form
 from .._analysis.structure import find_structures
-from .._core import descent
-from .._core.bits import free_switches, random_states
-from .._core.clock import Clock
-from .._core.model import Model
-from .._core.problems import Form
-from .._core.settings import Settings
+from .._call.clock import Clock
+from .._call.settings import Settings
+from .._kernels.bits import free_switches, random_states
+from .._problems import descent
+from .._problems.forms import Form
+from .._problems.quadratic import Model
 from .task import Task
 
 Groups = str | list[np.ndarray] | None  # "auto", the caller's groups, or none

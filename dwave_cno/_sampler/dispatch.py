@@ -12,32 +12,32 @@ from .dqm import CNODQMSampler
 from .poly import CNOPolySampler
 
 
-class Door(NamedTuple):
-    kind: str
+class ModelKind(NamedTuple):
+    name: str
     model: type
     sampler: type
     method: str
 
 
-DOORS = (
-    Door("bqm", dimod.BinaryQuadraticModel, CNOSampler, "sample"),
-    Door("cqm", dimod.ConstrainedQuadraticModel, CNOCQMSampler, "sample_cqm"),
-    Door("dqm", dimod.DiscreteQuadraticModel, CNODQMSampler, "sample_dqm"),
-    Door("poly", dimod.BinaryPolynomial, CNOPolySampler, "sample_poly"),
+MODEL_KINDS = (
+    ModelKind("bqm", dimod.BinaryQuadraticModel, CNOSampler, "sample"),
+    ModelKind("cqm", dimod.ConstrainedQuadraticModel, CNOCQMSampler, "sample_cqm"),
+    ModelKind("dqm", dimod.DiscreteQuadraticModel, CNODQMSampler, "sample_dqm"),
+    ModelKind("poly", dimod.BinaryPolynomial, CNOPolySampler, "sample_poly"),
 )
 
 
-def door_for(model: Any) -> Door:
-    for door in DOORS:
-        if isinstance(model, door.model):
-            return door
-    kinds = ", ".join(door.model.__name__ for door in DOORS)
+def kind_of(model: Any) -> ModelKind:
+    for kind in MODEL_KINDS:
+        if isinstance(model, kind.model):
+            return kind
+    kinds = ", ".join(kind.model.__name__ for kind in MODEL_KINDS)
     raise TypeError(f"expected one of dimod's models ({kinds}), not {type(model).__name__}")
 
 
 def sample_model(model: Any, **parameters: Any) -> dimod.SampleSet:
-    door = door_for(model)
-    return getattr(door.sampler(), door.method)(model, **parameters)
+    kind = kind_of(model)
+    return getattr(kind.sampler(), kind.method)(model, **parameters)
 
 
 def violations(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .jit import kernel
+from .._kernels.jit import kernel
 
 
 @dataclass(frozen=True)

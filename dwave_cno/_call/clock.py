@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from .jit import compilations
+from .._kernels.jit import compilations
 
 
 class Clock:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._core.clock import Clock
-from .._core.problems import Form, Route
-from .._core.settings import Settings
+from .._call.clock import Clock
+from .._call.settings import Settings
+from .._problems.forms import Form, Route
 from .task import Task
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._core.model import Model
-from .._core.program import Products, Program, RowLimits, Terms, binary_program, merged
+from .._problems.program import Products, Program, RowLimits, Terms, binary_program, merged
+from .._problems.quadratic import Model
 
 
 def read_cqm(cqm: dimod.ConstrainedQuadraticModel) -> tuple[Program, np.ndarray]:

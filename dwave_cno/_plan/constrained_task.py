@@ -10,11 +10,11 @@ from .._analysis.one_hot import one_hot_rows, with_groups
 from .._analysis.plain import plain_form
 from .._analysis.routes import find_route
 from .._analysis.slack import Slack
-from .._core.clock import Clock
-from .._core.problems import Form, Quadratic
-from .._core.program import NO_INTEGER_BOUND, Program
-from .._core.settings import Settings
+from .._call.clock import Clock
+from .._call.settings import Settings
 from .._networks.constraint.reals import UNBOUNDED
+from .._problems.forms import Form, Quadratic
+from .._problems.program import NO_INTEGER_BOUND, Program
 from .task import Task
 
 

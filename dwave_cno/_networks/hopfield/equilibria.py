@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._core.lanes import aligned, unpack
-from ..._core.model import Model
-from ..._core.vectors import LANES
+from ..._kernels.lanes import aligned, unpack
+from ..._kernels.vectors import LANES
+from ..._problems.quadratic import Model
 from . import number_types, sweeps
 from .number_types import Scaled
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._core.batches import Batches
-from .._core.model import Model
+from .._problems.batches import Batches
+from .._problems.quadratic import Model
 from . import coloring
 
 STRATEGIES = ("auto", "dsatur", "first_fit", "round_robin")

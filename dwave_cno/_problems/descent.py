@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .jit import kernel
-from .model import Model
+from .._kernels.jit import kernel
+from .quadratic import Model
 
 
 def descend(model: Model, order: np.ndarray, state: np.ndarray, keep_ties: bool) -> None:

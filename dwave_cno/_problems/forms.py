@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .batches import Batches
-from .model import Model
 from .polynomial import Polynomial
+from .quadratic import Model
 
 
 @dataclass(frozen=True)

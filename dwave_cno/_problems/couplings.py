@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import helper
-from .model import Model
+from .._kernels.jit import helper
+from .quadratic import Model
 
 _DENSE_BYTES = 128 * 2**20
 

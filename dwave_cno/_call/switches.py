@@ -1,0 +1,49 @@
+"""A private hook through which the benchmarks measure what each mechanism is worth."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+MECHANISMS = (
+    "avalanches",
+    "blocks",
+    "cliques",
+    "contraction",
+    "cuts",
+    "edge-assembly",
+    "enumeration",
+    "equalities",
+    "gates",
+    "hedging",
+    "homeostasis",
+    "hub-heat",
+    "implied",
+    "lattice",
+    "low-rank",
+    "network",
+    "pivots",
+    "propagation",
+    "reduction",
+    "rugged",
+    "shoulders",
+    "solo",
+    "subproblems",
+)
+
+_disabled: set[str] = set()
+
+
+def enabled(mechanism: str) -> bool:
+    return mechanism not in _disabled
+
+
+@contextmanager
+def without(*mechanisms: str) -> Iterator[None]:
+    """Switch mechanisms off, in every thread of this process."""
+    if unknown := set(mechanisms) - set(MECHANISMS):
+        raise ValueError(f"unknown mechanism {unknown.pop()!r}; use any of {', '.join(MECHANISMS)}")
+    added = set(mechanisms) - _disabled
+    _disabled.update(added)
+    try:
+        yield
+    finally:
+        _disabled.difference_update(added)

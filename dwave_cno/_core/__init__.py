@@ -1,1 +1,0 @@
-"""What every station shares: problem arrays, settings, compilation and the machine's limits."""

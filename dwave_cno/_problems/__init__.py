@@ -1,0 +1,1 @@
+"""The problems as plain arrays, without labels."""

@@ -1,0 +1,121 @@
+"""The suite's models, by family. Each is built only when its turn comes."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from dwave_cno import read_bqm, read_model, tsp
+
+from . import cqm_models, instances, penalty_models, polynomials, programs, qubo_models
+
+
+class Case(NamedTuple):
+    family: str
+    name: str
+    build: Callable[[], Any]  # returns a model, or a model and its lowest energy
+    best: float | None = None  # the best known energy, if `build` does not return it
+    seconds: float = 1.0
+
+
+def _generated(family: str, make: Callable[..., Any], size: int, best: float | None = None) -> Case:
+    return Case(family, f"{make.__name__}({size})", partial(make, size, 1), best)
+
+
+def _files(
+    data: Path, folder: str, read: Callable[..., Any], sign: int = 1, pattern: str = "*"
+) -> Iterator[Case]:
+    listed = instances.best_known(data / folder)
+    for name, value in listed.items():
+        for path in (data / folder).glob(f"{name}.*"):
+            if path.match(pattern) and "opt.tour" not in path.name:
+                yield Case(folder, name, partial(read, path), sign * value)
+
+
+def _users_qubos(data: Path) -> Iterator[Case]:
+    for family, make, size, best in (
+        ("stiff", qubo_models.least_squares, 30, None),
+        ("stiff", qubo_models.least_squares, 100, None),
+        ("stiff", qubo_models.long_short_portfolio, 10, None),
+        ("scales", qubo_models.k_tree, 5000, None),
+        ("scales", qubo_models.long_range_chain, 300, None),
+        ("scales", qubo_models.power_law_wide, 5000, -2719253),
+        ("scales", qubo_models.embedded_clique, 160, -1456),
+        ("scales", qubo_models.modularity, 1000, -5551.0),
+        ("scales", qubo_models.modularity, 2000, -11067.18),
+        ("lattices", qubo_models.planar_wide, 100, -21082535),
+        ("lattices", qubo_models.planar_gaussian, 100, -1294195734),
+        ("lattices", qubo_models.tiles_3d, 12, None),
+        ("ferromagnets", qubo_models.random_field, 200, None),
+        ("ferromagnets", qubo_models.segmentation, 256, None),
+        ("planted", qubo_models.wishart, 64, None),
+        ("planted", qubo_models.xorsat, 48, None),
+    ):
+        yield _generated(family, make, size, best)
+    yield Case(
+        "ferromagnets", "random_field(30, 3D)", partial(qubo_models.random_field, 30, 1, 3, 2.27)
+    )
+    yield from _files(data, "maxcut", read_bqm, -1)
+    for case in _files(data, "qoblib", read_bqm, pattern="uqo*"):
+        yield case._replace(family="stiff", name=case.name[:8])
+
+
+def _classic_qubos(data: Path) -> Iterator[Case]:
+    yield from _files(data, "gset", read_bqm, -1)
+    yield from _files(data, "bqp", read_bqm, pattern="*.sparse")
+    for name, make in instances.families(data).items():
+        yield Case("classic", name, make, instances.lowest(data, name))
+    for case in _files(data, "qoblib", partial(read_model, format="independent-set"), -1, "*.gph"):
+        yield case._replace(family="independent-sets", seconds=2.0)
+    for make in (
+        penalty_models.knapsack_with_unary_slack,
+        penalty_models.dense_equalities,
+        penalty_models.vehicle_routing,
+        penalty_models.set_partition,
+    ):
+        yield Case("penalties", make.__name__, partial(make, 1))
+    for case in _files(data, "qoblib", read_bqm, pattern="labs030.qs.xz"):
+        yield case._replace(family="penalties")
+    yield from _files(data, "qaplib", read_bqm, pattern="*30a.dat")
+
+
+def _constrained(data: Path) -> Iterator[Case]:
+    for make, size, best in (
+        (cqm_models.job_shop, 20, None),
+        (cqm_models.flow_shop, 20, 1286),
+        (cqm_models.box_packing, 35, 65.3),
+        (cqm_models.routing_fleet, 35, 4743),
+        (cqm_models.routing_mtz, 30, 4362),
+        (cqm_models.facility_location, 30, 12496),
+        (cqm_models.lot_sizing, 20, 85644),
+        (cqm_models.unit_commitment, 20, 1195354),
+        (cqm_models.portfolio, 50, -1480.9),
+    ):
+        yield _generated("users", make, size, best)
+        for seed in (2, 3):
+            yield Case(
+                "users-more", f"{make.__name__}({size}), seed {seed}", partial(make, size, seed)
+            )
+    yield from _files(data, "gap", programs.assignment)
+    yield from _files(data, "mknap", programs.knapsack, -1)
+    yield from _files(data, "scp", programs.set_cover)
+    yield from _files(data, "qplib", read_model)
+    yield from _files(data, "qoblib", read_model, pattern="*.lp.xz")
+    yield from _files(data, "miplib", read_model)
+
+
+def _polynomials(data: Path) -> Iterator[Case]:
+    yield from _files(data, "maxsat", read_model)
+    yield Case("polynomials", "LABS 40", partial(polynomials.labs, 40), 108)
+    yield Case("polynomials", "3-spin glass 2000", partial(polynomials.three_spin, 2000, 4000, 1))
+    yield Case("polynomials", "3-XORSAT 128", partial(polynomials.xorsat, 128, 1), -128)
+
+
+def cases(data: Path) -> Iterator[Case]:
+    yield from _users_qubos(data)
+    yield from _classic_qubos(data)
+    yield from (case._replace(seconds=2.0) for case in _constrained(data))
+    yield from _polynomials(data)
+    for case in _files(data, "tsplib", tsp.read):
+        if case.name in ("ry48p", "pcb442", "dsj1000", "pr1002", "fl1577", "pr2392", "pcb3038"):
+            yield case._replace(family="tours", seconds=2.0)
