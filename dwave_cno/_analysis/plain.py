@@ -1,25 +1,30 @@
 """States a model for the networks that switch single neurons."""
 
-from collections.abc import Callable
-
+from .._call.clock import Clock
+from .._call.switches import enabled
 from .._problems.batches import Batches
 from .._problems.forms import Form, Quadratic
 from .._problems.quadratic import Model
+from .._problems.reduction import reduce_model, removable_share
 from . import coloring
-from .reduction import reduce_model
+from .minimum_cut import unfrustrated_ground_state
+
+_SMALLEST_REDUCED = 200
+_LEAST_REMOVABLE = 0.02  # of the neurons. Fewer do not repay the pass.
 
 
-def plain_form(
-    model: Model, given: Batches | None, method: str, hurried: Callable[[], bool]
-) -> Form:
+def plain_form(model: Model, given: Batches | None, method: str, clock: Clock) -> Form:
     if given:
         return Form(Quadratic(model, given, ordered=True))
     if method == "paper":
-        return Form(Quadratic(model, Batches.from_colors(coloring.fewest(model, hurried))))
-    reduction = reduce_model(model)
+        return Form(Quadratic(model, Batches.from_colors(coloring.fewest(model, clock.hurried))))
+    worthwhile = model.size >= _SMALLEST_REDUCED and removable_share(model) > _LEAST_REMOVABLE
+    reduction = reduce_model(model, fewest=16) if worthwhile and enabled("reduction") else None
     core = reduction.core if reduction else model
     # Rows of equal length side by side make the kernels' loops predictable.
-    problem = Quadratic(core, Batches.from_colors(coloring.first_fit(core), within=core.degrees))
+    batches = Batches.from_colors(coloring.first_fit(core), within=core.degrees)
+    cuts = enabled("cuts") and not clock.hurried()
+    problem = Quadratic(core, batches, unfrustrated_ground_state(core, clock) if cuts else None)
     if reduction is None:
         return Form(problem)
-    return Form(problem, lambda state: state[reduction.kept], reduction.expand)
+    return Form(problem, lambda state: state[reduction.kept], reduction.expand, ties=reduction.ties)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._call.clock import Clock
+from .._call.switches import enabled
 from .._problems.forms import Form
 from .._problems.program import Program
 from .._problems.quadratic import Model
@@ -30,12 +31,12 @@ class Structure(NamedTuple):
 
 def find_structures(model: Model, given: list[np.ndarray] | None, clock: Clock) -> list[Structure]:
     """Return each reading of the model that deserves a network, the likeliest first."""
-    gates = find_gates(model) if given is None else []
+    gates = find_gates(model) if given is None and enabled("gates") else []
     form = gate_form(model, gates, clock.hurried) if gates else None
     found = [Structure(form, _summary("gates", 0, 0, 0, len(gates)))] if form else []
     # Where most neurons are gates' outputs, any rows would be only their gadgets.
     if not (form and 2 * len(gates) > model.size):
-        found += filter(None, _find_rows(model, given, clock.halted))
+        found += filter(None, _find_rows(model, given, clock.halted if given else clock.half_spent))
     return found
 
 
@@ -47,10 +48,11 @@ def _find_rows(
     if groups and (grid := find_grid(model.size, groups)) is not None:
         return [_of_grid(model, grid)]
     best = Remainder(model)
-    peel_pivot_rows(best)  # first, since their penalties would drown the cliques
+    if enabled("pivots"):
+        peel_pivot_rows(best)  # first, since their penalties would drown the cliques
     best = base = best if best.is_convincing() else Remainder(model)
     for found in (
-        cliques.proposals(base.model)
+        cliques.proposals(base.model, halted)
         if groups is None
         else [cliques.given_cliques(base.model, groups)]
     ):
@@ -66,8 +68,8 @@ def _find_rows(
     # A wrong hint must not hide the real rows.
     others = _find_rows(model, None, halted) if groups and not best.is_convincing() else []
     for trial in [best.copy()] + [base.copy()] * (best is not base and not groups):
-        if not halted():
-            peel_low_rank(trial)
+        if not halted() and enabled("low-rank"):
+            peel_low_rank(trial, halted)
         if trial.biases() < best.biases() / 10:
             best = trial
     return [_of_program(best.program(), groups), *others] if len(best) and not halted() else []

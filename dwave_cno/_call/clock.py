@@ -47,6 +47,10 @@ class Clock:
         """Whether even the finishing should be cut short."""
         return self.remaining() + 0.75 * self.reserve < -0.01
 
+    def half_spent(self) -> bool:
+        """Whether an analysis should end, though the search may depend on it."""
+        return self.halted() or self.remaining() < self.elapsed()
+
     def hurried(self) -> bool:
         """Whether optional preparation should end."""
         return self.halted() or self.remaining() < 3 * self.elapsed()

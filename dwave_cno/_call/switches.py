@@ -7,7 +7,7 @@ MECHANISMS = (
     "avalanches",
     "blocks",
     "cliques",
-    "contraction",
+    "recombination",
     "cuts",
     "edge-assembly",
     "enumeration",

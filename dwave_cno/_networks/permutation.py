@@ -24,8 +24,8 @@ class PermutationPopulation(ScalarPopulation):
     patience = 3
     reheats = (0.2, 0.05, 0.35)
 
-    @staticmethod
-    def applies(problem: Any, settings: Settings) -> bool:
+    @classmethod
+    def applies(cls, problem: Any, settings: Settings) -> bool:
         return isinstance(problem, Assignment)
 
     def __init__(self, problem: Assignment, initial: list[np.ndarray], runtime: Runtime) -> None:

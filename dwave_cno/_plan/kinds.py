@@ -8,17 +8,21 @@ from .._call.runtime import Runtime
 from .._networks.constraint.population import ConstraintPopulation
 from .._networks.higher_order.population import HigherOrderPopulation
 from .._networks.hopfield.annealed import AnnealedPopulation
+from .._networks.hopfield.avalanches import AvalanchePopulation
+from .._networks.hopfield.blocks import MultilevelPopulation, RecombiningPopulation
 from .._networks.hopfield.paper import PaperPopulation
 from .._networks.hopfield.solo import SoloPopulation
 from .._networks.permutation import PermutationPopulation
+from .._networks.tour.assembling import AssemblingPopulation
 from .._networks.tour.population import TourPopulation
-from .._problems.forms import Form
+from .._problems.forms import Form, Quadratic
 from .._swarm.population import Population
 
 KINDS: tuple[Any, ...] = (
     PaperPopulation,
     SoloPopulation,
     AnnealedPopulation,
+    AssemblingPopulation,
     TourPopulation,
     PermutationPopulation,
     ConstraintPopulation,
@@ -26,6 +30,14 @@ KINDS: tuple[Any, ...] = (
 )
 
 
-def populate(form: Form, initial: np.ndarray, runtime: Runtime) -> Population:
-    kind = next(kind for kind in KINDS if kind.applies(form.problem, runtime.settings))
-    return kind(form.problem, [form.encode(state) for state in initial], runtime)
+# The general moves. Each one that applies runs beside the problem's own networks.
+MOVES: tuple[Any, ...] = (AvalanchePopulation, MultilevelPopulation, RecombiningPopulation)
+
+
+def populate(form: Form, initial: np.ndarray, runtime: Runtime) -> list[Population]:
+    problem, starts = form.problem, [form.encode(state) for state in initial]
+    if isinstance(problem, Quadratic) and problem.ground_state is not None:
+        starts.append(problem.ground_state)
+    own = next(kind for kind in KINDS if kind.applies(problem, runtime.settings))
+    moves = [kind for kind in MOVES if kind.applies(problem, runtime.settings)]
+    return [kind(problem, starts, runtime) for kind in (own, *moves)]

@@ -1,6 +1,6 @@
 """The task of minimising a binary quadratic model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class QuadraticTask(Task):
         self._given = None if parts is None else given_batches(model, parts)
         self._order = np.arange(model.size, dtype=np.uint32)
         self._keep_ties = False
+        self._ties: Callable[[np.ndarray], Iterable[np.ndarray]] | None = None
         self._stops: np.ndarray | None = None  # the neurons of a tour, stop by stop
 
     def forms(self, settings: Settings, clock: Clock) -> list[Form]:
@@ -40,8 +41,8 @@ class QuadraticTask(Task):
         building = self.finishing_seconds(1)  # the two take about as long
         if building > _SLOW_BUILDING_SECONDS and clock.halted(needed=building):
             return []
-        plain = plain_form(model, self._given, settings.method, clock.hurried)
-        self.num_batches = len(plain.problem.batches)
+        plain = plain_form(model, self._given, settings.method, clock)
+        self.num_batches, self._ties = len(plain.problem.batches), plain.ties
         if plain.problem.model is model:
             self._order = plain.problem.batches.order
         return [*(structure.form for structure in structures), plain]
@@ -63,6 +64,8 @@ class QuadraticTask(Task):
                 twin[stops] = state[self._stops]
                 yield twin
         yield from free_switches(state, np.abs(self._model.fields(state)) <= self.rounding)
+        if self._ties:
+            yield from self._ties(state)
 
     def finishing_seconds(self, rows: int) -> float:
         each = 40 * self.size + 5 * len(self._model.weights) + 30_000

@@ -32,10 +32,10 @@ def search(task: Task, initial: np.ndarray, runtime: Runtime) -> tuple[np.ndarra
         initial = np.array(sorted(np.unique(initial, axis=0), key=task.energy)[:_MOST_TIMED_STARTS])
     with runtime:
         forms = task.forms(settings, clock) if task.size else []
-        populations = [populate(form, initial, runtime) for form in forms]
+        populations = [(kind, form) for form in forms for kind in populate(form, initial, runtime)]
         prepared = clock.elapsed()
         swarms: list[Swarm] = []
-        for population, form in zip(populations, forms, strict=True):
+        for population, form in sorted(populations, key=lambda pair: pair[0].auxiliary):
             if not (swarms and clock.halted()):
                 swarms.append(Swarm(population, form, task.energy, settings))
         outcome = race(swarms, settings, clock, task.rounding) if swarms else None

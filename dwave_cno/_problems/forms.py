@@ -1,7 +1,7 @@
 """The shapes of problem that networks solve. Each is plain arrays, without labels."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,7 @@ class Quadratic:
 
     model: Model
     batches: Batches
+    ground_state: np.ndarray | None = None  # if an analysis has found one
     ordered: bool = False  # whether the caller chose the batches, so that their order must hold
 
 
@@ -63,3 +64,4 @@ class Form:
     encode: Callable[[np.ndarray], np.ndarray] = _unchanged
     decode: Callable[[np.ndarray], np.ndarray] = _unchanged
     exact: bool = True  # whether its energies are the caller's
+    ties: Callable[[np.ndarray], Iterable[np.ndarray]] | None = None  # that `decode` hides

@@ -57,8 +57,8 @@ class NoisyPopulation(Population):
         if settings.social:
             share = settings.social / (own_weight + settings.social)
             starts = self._mix(starts, memory.states[self._guides(memory)], share)
-        if self.guest is not None:
-            starts[memory.energies.argmax()], self.guest = self.guest, None
+        if self.migrant is not None:
+            starts[memory.energies.argmax()], self.migrant = self.migrant, None
         self._starts = starts
         self._first_rung = self.reheats[self._restarts % len(self.reheats)]
         self._restarts += 1

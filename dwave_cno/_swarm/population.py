@@ -32,15 +32,18 @@ class Population(ABC):
     default_sweeps: int  # over all iterations, when the caller sets no budget
     natural_sweeps: float  # a budget up to this size is best spent on one anneal
     shortest_sweeps = 1.0  # and no anneal should be shorter than this
-    patience: int  # stalled iterations before a timed search starts afresh
+    patience: float  # stalled iterations before a timed search starts afresh
     allowed_lag = 0.0  # how far behind the record an explorer may end its trial
     ladder: np.ndarray | None = None  # the temperatures of a full anneal
-    guest: np.ndarray | None = None  # a rival's state, from which one network restarts next
+    migrant: np.ndarray | None = None  # a rival's state, from which one network restarts next
+    auxiliary = False  # whether it is a general move, that runs beside the problem's own networks
+    least_seconds = 0.0  # that a turn is worth starting for
+    proved = False  # whether it has shown that nothing is better than its best state
     effort = Effort(0)  # what the next iteration may spend
 
-    @staticmethod
+    @classmethod
     @abstractmethod
-    def applies(problem: Any, settings: Settings) -> bool:
+    def applies(cls, problem: Any, settings: Settings) -> bool:
         """Whether this kind solves such a problem."""
 
     @abstractmethod

@@ -1,34 +1,46 @@
-"""Divides a call's budget into swarm iterations, and says when it is spent."""
+"""Divides a call's budget into turns, and says when it is spent.
+
+Without a time limit, seconds are nominal: sweeps times their estimated cost. The clock is never
+read then, so that a seed gives the same rows on any machine.
+"""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import dataclass
 
 from .._call.clock import Clock
 from .._call.settings import Settings
 from .pace import Effort
 from .population import Population
 from .progress import ProgressBar
+from .swarm import Swarm
 
-# Each rival kind of network gets this share of the budget to show what it can do.
-_RACE_SHARE = 0.04
-# Without a time limit, a rival whose whole search is this short is never cut.
-_CHEAP_SECONDS = 0.05
-# Patience alone must not run for ever on a model that keeps improving.
-_MOST_ITERATIONS = 1500
+
+@dataclass(frozen=True)
+class ScheduleParameters:
+    trial_share: float = 0.025  # of a time limit, for each rival to show what it can do
+    untimed_trial_share: float = 0.08
+    shortest_turn_share: float = 0.01  # a rival saves up its credit until it has this much
+    longest_auxiliary_share: float = 0.1  # such a leader loses nothing by being asked often
+    first_threshold_share: float = 0.005  # an easy threshold should not wait for a long anneal
+    cheap_seconds: float = 0.05  # without a time limit, a search this short is never cut
+    most_iterations: int = 1500  # patience alone must not run for ever
+
+
+_PARAMETERS = ScheduleParameters()
 
 
 class Schedule:
-    """Plans each iteration. Use it as a context manager, which closes the progress bar."""
+    """Plans each turn. Use it as a context manager, which closes the progress bar."""
 
-    def __init__(self, settings: Settings, clock: Clock) -> None:
+    def __init__(self, settings: Settings, clock: Clock, populations: list[Population]) -> None:
         self._settings, self._clock = settings, clock
+        self._timed = settings.time_limit is not None
         self._budget = max(clock.remaining(), 0.0)
-        self._iteration = 0
-        self._races, self._racing = 0, False
-        self.progress = 0.0  # the share of the budget that is spent
+        if not self._timed:
+            self._budget = max(self._nominal_seconds(p) for p in populations if not p.auxiliary)
+        self._iteration, self._trials = 0, int(len(populations) > 1)
         self._overhead: dict[int, float] = {}  # seconds of an iteration that are not annealing
-        self._bar = ProgressBar(self._settings.progress)
+        self._bar = ProgressBar(settings.progress)
 
     def __enter__(self) -> "Schedule":
         return self
@@ -36,30 +48,62 @@ class Schedule:
     def __exit__(self, *_: object) -> None:
         self._bar.close()
 
-    @contextmanager
-    def turn(self, population: Population, racing: bool) -> Iterator[Effort]:
-        """Give a population its effort for this iteration."""
-        self._racing = racing
-        effort = self._effort(population, racing)
-        before = self._clock.elapsed()
-        yield effort
-        if effort.sweeps is None:
-            spent = self._clock.elapsed() - before
-            self._overhead[id(population)] = max(spent - effort.seconds, 0.0)
+    def trial(self, population: Population) -> Effort | None:
+        """Return a rival's first effort, or None if the budget is too small to try it."""
+        share = _PARAMETERS.trial_share if self._timed else _PARAMETERS.untimed_trial_share
+        if population.auxiliary:
+            return self.aside(population, share * self._budget)
+        if self._settings.max_iterations == 1 and self._timed:
+            return Effort(seconds=self._budget / 3)
+        if self._settings.max_iterations == 1 or self._settings.num_sweeps is not None:
+            return self.lead(population)
+        if self._timed:
+            return Effort(seconds=share * self._budget)
+        return Effort(math.ceil(share * population.default_sweeps))
 
-    def is_cheap(self, population: Population) -> bool:
-        seconds = population.default_sweeps * population.sweep_work
-        return self._settings.time_limit is None and seconds < _CHEAP_SECONDS
+    def lead(self, population: Population, rivalry: float = 0.0, trial: bool = True) -> Effort:
+        """Return the leader's effort. Its rivals will then spend `rivalry` times as much."""
+        settings = self._settings
+        self._trials *= trial
+        if population.auxiliary:
+            share = _PARAMETERS.longest_auxiliary_share if self._timed else 1 / 3
+            return self._lasting(population, share * self._budget)
+        if settings.num_sweeps is not None:
+            return Effort(settings.num_sweeps)
+        if self._timed:
+            return Effort(seconds=self._seconds(population, rivalry))
+        total = population.default_sweeps
+        return Effort(math.ceil(total / _iterations(population, total)))
+
+    def aside(self, population: Population, credit: float) -> Effort | None:
+        """Return the effort of a rival that does not lead, if its credit is worth a turn."""
+        if not population.auxiliary:
+            if self._settings.num_sweeps is not None:
+                return self.lead(population)
+            if not self._timed and self._nominal_seconds(population) < _PARAMETERS.cheap_seconds:
+                return self.lead(population)
+        shortest = max(_PARAMETERS.shortest_turn_share * self._budget, population.least_seconds)
+        if min(credit, self._clock.remaining()) < shortest:
+            return None
+        return self._lasting(population, credit)
+
+    def run(self, swarm: Swarm, effort: Effort) -> float:
+        """Run one iteration, and return its seconds."""
+        before = self._clock.elapsed()
+        swarm.step(effort)
+        if not self._timed:
+            return (effort.sweeps or 0) * swarm.population.sweep_work
+        spent = self._clock.elapsed() - before
+        self._overhead[id(swarm.population)] = max(spent - effort.seconds, 0.0)
+        return spent
 
     def stop_reason(self, population: Population, best: float, stalled: int) -> str | None:
         """End an iteration, and name the stop that applies, if any."""
         settings = self._settings
         self._iteration += 1
-        self._races += self._racing
         limit = self._iteration_limit(population)
         by_time = self._clock.elapsed() / (settings.time_limit or math.inf)
-        self.progress = max(by_time, (self._iteration - self._races) / max(limit - self._races, 1))
-        self._bar.update(self.progress, best)
+        self._bar.update(max(by_time, self._iteration / limit), best)
         if settings.energy_threshold is not None and best <= settings.energy_threshold:
             return "energy_threshold"
         if self._clock.halted():
@@ -68,43 +112,37 @@ class Schedule:
             return "patience"
         return "max_iterations" if self._iteration >= limit else None
 
+    def _nominal_seconds(self, population: Population) -> float:
+        sweeps = self._settings.num_sweeps
+        return population.sweep_work * (population.default_sweeps if sweeps is None else 3 * sweeps)
+
+    def _lasting(self, population: Population, seconds: float) -> Effort:
+        if self._timed:
+            return Effort(seconds=min(seconds, max(self._clock.remaining(), 0.0)))
+        return Effort(math.ceil(seconds / population.sweep_work))
+
     def _iteration_limit(self, population: Population) -> float:
         settings = self._settings
         if settings.max_iterations is not None:
             return settings.max_iterations
-        if settings.time_limit is not None:
+        if self._timed:
             return math.inf
         if settings.patience is not None:
-            return _MOST_ITERATIONS
+            return _PARAMETERS.most_iterations
         if settings.num_sweeps is not None:
             return 3
-        return self._races + _iterations(population, population.default_sweeps)
+        return self._trials + _iterations(population, population.default_sweeps)
 
-    def _effort(self, population: Population, racing: bool) -> Effort:
+    def _seconds(self, population: Population, rivalry: float) -> float:
         settings = self._settings
-        if settings.num_sweeps is not None:
-            return Effort(settings.num_sweeps)
-        if settings.time_limit is None:
-            total = population.default_sweeps
-            share = 1 / _iterations(population, total)
-            if racing and settings.max_iterations != 1:
-                share = min(share, 2 * _RACE_SHARE)
-            return Effort(math.ceil(share * total))
-        return Effort(seconds=self._seconds(population, racing))
-
-    def _seconds(self, population: Population, racing: bool) -> float:
-        settings, remaining = self._settings, max(self._clock.remaining(), 0.0)
+        remaining = max(self._clock.remaining(), 0.0) / (1 + min(rivalry, 1.0) / 2)
         planned = _iterations(population, population.pace.sweeps_in(self._budget))
         length = self._budget / min(planned, settings.max_iterations or math.inf)
-        if racing and settings.max_iterations != 1:
-            return min(_RACE_SHARE * self._budget, remaining / 2)
-        if racing:
-            return remaining / 3
         if settings.energy_threshold is not None and settings.max_iterations is None:
-            # An easy threshold should not have to wait for a long anneal.
-            short = self._budget / 200 * 2.0 ** min(self._iteration, 30)
-            length = min(length, short)
-        length = remaining / max(1, round(remaining / max(length, 1e-9)))
+            share = _PARAMETERS.first_threshold_share * 2.0 ** min(self._iteration, 30)
+            length = min(length, share * self._budget)
+        turns = max(1, round(remaining / max(length, 1e-9)))
+        length = remaining / turns if turns > 1 else max(self._clock.remaining(), 0.0)
         overhead = max(population.pace.overhead(), self._overhead.get(id(population), 0.0))
         return max(length - overhead, length / 2)
 

@@ -58,7 +58,7 @@ class Swarm:
         return self._translated(self._best()[0]).state
 
     def welcome(self, state: np.ndarray) -> None:
-        self.population.guest = self.population.encode(self._form.encode(state))
+        self.population.migrant = self.population.encode(self._form.encode(state))
 
     def candidates(self) -> list[Candidate]:
         """Return the best states found."""

@@ -12,7 +12,7 @@ from dwave.samplers import TreeDecompositionSolver
 from oracles import binary_rows, dense_network, random_bqm, weights_and_thresholds
 
 from dwave_cno import CNOSampler, color_batches, trace_network, tsp
-from dwave_cno._analysis.reduction import reduce_model
+from dwave_cno._problems.reduction import reduce_model
 from dwave_cno._kernels import noise
 from dwave_cno._kernels.bits import random_states
 from dwave_cno._kernels.lanes import packed, unpack

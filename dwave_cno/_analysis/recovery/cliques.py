@@ -1,10 +1,11 @@
 """Rows that count active neurons: cliques of strong positive couplings, overlapping or not."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._call.switches import enabled
 from ..._kernels.jit import helper, kernel
 from ..._problems import descent
 from ..._problems.program import RowLimits
@@ -14,6 +15,8 @@ from ..._problems.sets import Sets
 _SMALLEST_COVERAGE = 0.1
 _MOST_ROWS_PER_NEURON = 10  # on average. A graph that needs more is no list of constraints.
 _SAMPLED_NEURONS = 48
+_LEAST_PATIENCE = 1_000_000  # couplings that may be read in vain
+_READS_PER_SLICE = 2_000_000
 
 
 class _Band(NamedTuple):
@@ -32,13 +35,15 @@ class Cliques(NamedTuple):
     weights: np.ndarray  # the couplings without them
 
 
-def proposals(model: Model) -> Iterator[Cliques]:
+def proposals(model: Model, hurried: Callable[[], bool]) -> Iterator[Cliques]:
     """Yield the cliques in each range of coupling strength that could be a penalty's."""
+    if not enabled("cliques"):
+        return
     sample = np.random.default_rng(0).choice(model.size, min(model.size, _SAMPLED_NEURONS), False)
     links, members = np.zeros(model.size, np.int64), np.empty(model.size, np.int64)
     for low, high, smallest in _bands(model, sample):
         band = _Band(*model.rows, low, high)
-        if not _looks_like_rows(band, sample, smallest, members, links):
+        if not _looks_like_rows(band, sample, smallest, (members, links), hurried):
             continue
         band, room = band._replace(weights=model.weights.copy()), _MOST_ROWS_PER_NEURON * model.size
         found, bounds, strengths = (
@@ -46,7 +51,12 @@ def proposals(model: Model) -> Iterator[Cliques]:
             np.zeros(room, np.int64),
             np.empty(room),
         )
-        count = _peel(band, found, bounds, strengths, links, smallest)
+        count, visit, patience = 0, 0, _LEAST_PATIENCE + 4 * len(model.weights)
+        while visit < 2 * model.size and patience > 0:
+            if hurried():
+                return
+            peeling = band, found, bounds, strengths, links, smallest
+            count, visit, patience = _peel(*peeling, count, visit, patience)
         sets = Sets(found[: bounds[count]].copy(), np.diff(bounds[: count + 1]))
         peeled = Cliques(sets, strengths[:count].copy(), band.weights)
         covers = len(np.unique(sets.members)) >= _SMALLEST_COVERAGE * model.size
@@ -128,10 +138,11 @@ def _holds(band: _Band, k: int) -> bool:
 
 
 @kernel
-def _clique(band: _Band, i: int, j: int, members: np.ndarray, links: np.ndarray) -> int:
-    """Write a clique that holds i and j, and return its size. `links` is zero before and after.
+def _clique(band: _Band, i: int, j: int, members: np.ndarray, links: np.ndarray) -> tuple[int, int]:
+    """Write a clique that holds i and j. Return its size, and the couplings that were read.
 
-    Of their common neighbours, the one with the fewest links to the others goes, until all meet.
+    `links` is zero before and after. Of the common neighbours, the one with the fewest links to
+    the others goes, until all meet.
     """
     members[0], members[1], size = i, j, 2
     for k in range(band.indptr[i], band.indptr[i + 1]):
@@ -142,8 +153,9 @@ def _clique(band: _Band, i: int, j: int, members: np.ndarray, links: np.ndarray)
             size += 1
     for k in range(band.indptr[i], band.indptr[i + 1]):
         links[band.indices[k]] = max(links[band.indices[k]], 0)
+    reads = 3 * np.int64(band.indptr[i + 1] - band.indptr[i])
     for member in members[2:size]:
-        count = 1
+        count, reads = 1, reads + np.int64(band.indptr[member + 1] - band.indptr[member])
         for k in range(band.indptr[member], band.indptr[member + 1]):
             count += (links[band.indices[k]] > 0) & _holds(band, k)
         links[member] = count
@@ -160,30 +172,38 @@ def _clique(band: _Band, i: int, j: int, members: np.ndarray, links: np.ndarray)
             links[band.indices[k]] -= (links[band.indices[k]] > 1) & _holds(band, k)
     for member in members[:size]:
         links[member] = 0
-    return size
+    return size, reads
 
 
-@kernel
 def _looks_like_rows(
-    band: _Band, sample: np.ndarray, smallest: int, members: np.ndarray, links: np.ndarray
+    band: _Band,
+    sample: np.ndarray,
+    smallest: int,
+    scratch: tuple[np.ndarray, np.ndarray],
+    hurried: Callable[[], bool],
 ) -> bool:
     """Whether the band's couplings at some of these neurons belong to just a few cliques."""
     votes = 0
-    for i in sample:
-        degree, partner = 0, np.int64(-1)
-        for k in range(band.indptr[i], band.indptr[i + 1]):
-            if _holds(band, k):
-                degree += 1
-                if partner < 0 or band.weights[k] < band.weights[partner]:
-                    partner = np.int64(k)
-        if degree:
-            size = _clique(band, i, np.int64(band.indices[partner]), members, links)
-            # Chance makes larger cliques where neurons have more neighbours.
-            fits = size >= smallest and degree <= min(size, _MOST_ROWS_PER_NEURON) * (size - 1)
-            votes += 1 if fits else -1
-        if abs(votes) > 3:
+    for i in sample.tolist():
+        if abs(votes) > 3 or hurried():
             break
+        votes += _vote(band, i, smallest, *scratch)
     return votes > 0
+
+
+@kernel
+def _vote(band: _Band, i: int, smallest: int, members: np.ndarray, links: np.ndarray) -> int:
+    degree, partner = 0, np.int64(-1)
+    for k in range(band.indptr[i], band.indptr[i + 1]):
+        if _holds(band, k):
+            degree += 1
+            if partner < 0 or band.weights[k] < band.weights[partner]:
+                partner = np.int64(k)
+    if not degree:
+        return 0
+    size, _ = _clique(band, i, np.int64(band.indices[partner]), members, links)
+    # Chance makes larger cliques where neurons have more neighbours.
+    return 1 if size >= smallest and degree <= min(size, _MOST_ROWS_PER_NEURON) * (size - 1) else -1
 
 
 @kernel
@@ -227,11 +247,18 @@ def _peel(
     strengths: np.ndarray,
     links: np.ndarray,
     smallest: int,
-) -> int:
-    """Subtract cliques, and return their number. Couplings that rows share come last."""
-    count, size = 0, len(links)
-    patience = np.int64(100_000 + 4 * len(band.weights))  # couplings that may be read in vain
-    for visit in range(2 * size):
+    count: int,
+    first_visit: int,
+    patience: int,
+) -> tuple[int, int, int]:
+    """Subtract cliques for one slice of time. Couplings that rows share come last.
+
+    Return how many there are now, the next visit, and the patience that is left.
+    """
+    size, spent = len(links), 0
+    for visit in range(first_visit, 2 * size):
+        if spent > _READS_PER_SLICE:
+            return count, visit, patience
         i, second = visit % size, visit >= size
         weakest, degree = np.inf, 0
         for k in range(band.indptr[i], band.indptr[i + 1]):
@@ -240,17 +267,24 @@ def _peel(
         for k in range(band.indptr[i], band.indptr[i + 1]):
             start = bounds[count]
             if patience < 0 or start + size > len(found):
-                return count
+                return count, visit, 0
             if not _holds(band, k) or (band.weights[k] > 1.5 * weakest and not second):
                 continue
-            end = start + _clique(band, i, np.int64(band.indices[k]), found[start:], links)
+            held, reads = _clique(band, i, np.int64(band.indices[k]), found[start:], links)
+            end, spent = start + held, spent + reads
             # Small cliques wait too, so that chance triangles cannot rob large ones.
             if end - start < smallest or (16 * (end - start) < degree and not second):
-                patience -= 4 * np.int64(band.indptr[i + 1] - band.indptr[i])
+                patience -= reads
                 continue
             strengths[count], bounds[count + 1] = _subtract(band, found[start:end], links), end
             count += 1
-    return count
+            # A true row takes its couplings out of the band, unless another one shares them.
+            kept = 0
+            for j in range(band.indptr[i], band.indptr[i + 1]):
+                kept += _holds(band, j)
+            patience -= reads * (4 * (degree - kept) < held)
+            degree = kept
+    return count, 2 * size, patience
 
 
 @kernel

@@ -3,6 +3,8 @@
 Its eigenvectors serve as the rows, so the equalities need not be told apart.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..._problems.program import RowLimits
@@ -15,7 +17,7 @@ _BLOCK = 40
 _GAP = 30  # between the penalties' singular values and the objective's
 
 
-def peel_low_rank(remainder: Remainder) -> None:
+def peel_low_rank(remainder: Remainder, halted: Callable[[], bool]) -> None:
     model = remainder.model
     if not 6 <= model.size <= _LARGEST_MODEL or 2 * len(model.weights) < model.size**2:
         return
@@ -23,7 +25,7 @@ def peel_low_rank(remainder: Remainder) -> None:
         return
     matrix = np.zeros((model.size, model.size))
     matrix[model.owners(), model.indices] = model.weights / 2
-    factors = _factors(matrix, rank)
+    factors = _factors(matrix, rank, halted)
     if factors is None:
         return
     penalties = factors @ factors.T
@@ -52,11 +54,13 @@ def _rank(model: Model) -> int:
     return int(np.flatnonzero(gaps > _GAP).max(initial=-1)) + 1
 
 
-def _factors(matrix: np.ndarray, rank: int) -> np.ndarray | None:
+def _factors(matrix: np.ndarray, rank: int, halted: Callable[[], bool]) -> np.ndarray | None:
     """Return F such that F·Fᵀ is the matrix off its diagonal, which is guessed and refined."""
     basis = np.random.default_rng(0).normal(size=(len(matrix), rank))
     diagonal = np.abs(matrix).max(axis=1)
     for _ in range(max(12, min(400, 10**8 // (matrix.size * rank)))):
+        if halted():
+            return None
         basis = np.linalg.qr(matrix @ basis + diagonal[:, None] * basis)[0]
         values, vectors = np.linalg.eigh(basis.T @ (matrix @ basis + diagonal[:, None] * basis))
         basis, before = basis @ vectors, diagonal

@@ -38,8 +38,8 @@ class ConstraintPopulation(ScalarPopulation):
     name = "constraint"
     patience = 4
 
-    @staticmethod
-    def applies(problem: Any, settings: Settings) -> bool:
+    @classmethod
+    def applies(cls, problem: Any, settings: Settings) -> bool:
         return isinstance(problem, Program)
 
     def __init__(self, program: Program, initial: list[np.ndarray], runtime: Runtime) -> None:

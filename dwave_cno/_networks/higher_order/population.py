@@ -25,8 +25,8 @@ class HigherOrderPopulation(BitPopulation):
 
     name = "higher-order"
 
-    @staticmethod
-    def applies(problem: Any, settings: Settings) -> bool:
+    @classmethod
+    def applies(cls, problem: Any, settings: Settings) -> bool:
         return isinstance(problem, HigherOrder)
 
     def __init__(self, problem: HigherOrder, initial: list[np.ndarray], runtime: Runtime) -> None:

@@ -1,10 +1,7 @@
 """The default network: noisy single neurons, 32 networks to a block."""
 
-import copy
 import math
 from collections.abc import Iterable
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,11 +13,10 @@ from ..._kernels.noise import draw_streams
 from ..._kernels.vectors import LANES
 from ..._problems.batches import Batches
 from ..._problems.forms import Quadratic
-from ..._problems.quadratic import Model
 from ..._swarm.bitwise import BitPopulation, lane_population
 from ..._swarm.pace import Effort, Pace
 from ..._swarm.population import Memory, Population
-from . import contraction, crossover, heat, homeostasis, number_types, sweeps
+from . import crossover, heat, homeostasis, number_types, sweeps
 from .equilibria import Blocks, fields_of, sweep_seconds
 from .number_types import Scaled
 
@@ -29,8 +25,6 @@ _RECOMPUTE_DEGREE = 32
 # Beyond this mean degree, the places where two states differ form one cluster.
 _CLUSTER_DEGREE = 14
 _FRUITLESS_DONORS = 5  # in a row, after which the others are not tried
-_ANNEALING_SHARE = 0.6  # of an iteration's seconds, where contraction follows
-_SHORTEST_CONTRACTING_SECONDS = 0.08  # a shorter iteration would not repay its fixed cost
 
 
 class AnnealedPopulation(BitPopulation):
@@ -38,8 +32,8 @@ class AnnealedPopulation(BitPopulation):
 
     name = "hopfield"
 
-    @staticmethod
-    def applies(problem: Any, settings: Settings) -> bool:
+    @classmethod
+    def applies(cls, problem: Any, settings: Settings) -> bool:
         return isinstance(problem, Quadratic) and settings.method == "annealed"
 
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
@@ -54,7 +48,6 @@ class AnnealedPopulation(BitPopulation):
             model, starts = model.renumbered(self._neurons), starts[:, self._neurons]
         self._model, self._batches, self._initial = model, batches, starts
         self._blocks = Blocks(model, self.size, runtime.clock.halted)
-        self._contracts = self._may_contract(model)
         self.pace = self._pace(self._blocks.numbers)
         affordable = max(200, int(3 / self._blocks.sweep_seconds))
         # Many reads ask for a thorough search, and on short rows that is cheap.
@@ -65,9 +58,6 @@ class AnnealedPopulation(BitPopulation):
         local = heat.is_lattice_like(model)
         self.natural_sweeps = 20 + model.size / (200 if local else 30)
         self.shortest_sweeps = min(0.6 * model.size, 700 if local else math.inf)
-        if self._contracts and runtime.settings.time_limit:
-            repaying = _SHORTEST_CONTRACTING_SECONDS / self.pace.estimate
-            self.shortest_sweeps = max(self.shortest_sweeps, repaying)
 
     def begin(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Learn the temperatures, and bring any given states to rest."""
@@ -113,9 +103,6 @@ class AnnealedPopulation(BitPopulation):
         self._merge(own, np.zeros(len(own)), enumerate(others))
         return own
 
-    def _may_contract(self, model: Model) -> bool:
-        return bool(self._runtime.settings.social) and contraction.is_local(model)
-
     def _calibrate(self) -> None:
         model, settings = self._model, self._runtime.settings
         classes = heat.classes_of(model, settings)
@@ -133,10 +120,6 @@ class AnnealedPopulation(BitPopulation):
     def _pace(self, numbers: Scaled) -> Pace:
         extra_sweeps = 200 if self._degree <= _CLUSTER_DEGREE else 25
         estimate = sweep_seconds(self._model, numbers.weights.itemsize)
-        if self._contracts:
-            extra_sweeps += int(
-                contraction.FAMILIES * contraction.step_seconds(self._model) / estimate
-            )
         return Pace(
             self._runtime.clock,
             self._runtime.workers,
@@ -149,10 +132,6 @@ class AnnealedPopulation(BitPopulation):
         blocks, runtime, settings = self._blocks, self._runtime, self._runtime.settings
         states, energies = np.zeros_like(self._starts), np.full(self.size, np.inf)
         streams = draw_streams(runtime.rng, blocks.count)
-        contracts = self._contracts and (effort.sweeps is None or effort.sweeps > 2)
-        if contracts:
-            effort = replace(effort, seconds=_ANNEALING_SHARE * effort.seconds)
-        length = effort.sweeps or self.pace.sweeps_in(effort.seconds)
 
         def run(block: int) -> None:
             rows = block_rows(block)
@@ -165,10 +144,7 @@ class AnnealedPopulation(BitPopulation):
             if memory and settings.cognitive:
                 self._merge(found, heights, enumerate(memory.states[rows]))
             leader, *others = np.argsort(heights, kind="stable")
-            if contracts:
-                solve = partial(_Blockwise.solve, _alone(runtime, streams[block]), 20 + length / 6)
-                contraction.recombine(self._model, found, heights, solve, runtime.clock)
-            elif settings.social:
+            if settings.social:
                 self._merge(found, heights, ((leader, found[k]) for k in others))
 
         seconds = self.pace.task_seconds(effort) + 5 * blocks.sweep_seconds
@@ -205,31 +181,3 @@ class AnnealedPopulation(BitPopulation):
                     )
                     energies[k] += change
                     fruitless[way] = 0 if change else fruitless[way] + 1
-
-
-class _Blockwise(AnnealedPopulation):
-    """Networks whose neurons are the blocks of a contracted model."""
-
-    @classmethod
-    def solve(
-        cls, runtime: Runtime, sweeps: float, model: Model, factor: int
-    ) -> tuple[np.ndarray, float]:
-        order = np.argsort(model.degrees, kind="stable").astype(np.uint32)
-        population = cls(Quadratic(model, Batches(order, np.arange(model.size + 1))), [], runtime)
-        population.begin()
-        remaining, effort = runtime.clock.remaining(), Effort(int(factor * sweeps))
-        hurried = population.pace.task_seconds(effort) > remaining / 2.5
-        population.effort = Effort(seconds=remaining / 2.5) if hurried else effort
-        states, energies = population.settle(None)
-        return population.decode(states[energies.argmin()]), float(energies.min())
-
-    def _may_contract(self, model: Model) -> bool:
-        return False
-
-
-def _alone(runtime: Runtime, stream: np.ndarray) -> Runtime:
-    """Return a runtime for one block of networks within a task, on the same clock."""
-    inner = copy.copy(runtime)
-    inner.rng = np.random.default_rng(stream)
-    inner.settings = Settings.from_keywords(population_size=LANES, num_threads=1, seed=0)
-    return inner

@@ -1,8 +1,23 @@
 """Cluster exchange between two states of a sparse model."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..._kernels.jit import kernel
+from ..._problems.quadratic import Model
+
+_FRUITLESS_DONORS = 4  # in a row, after which the others are not tried
+
+
+def adopt_better_clusters(model: Model, state: np.ndarray, donors: Iterator[np.ndarray]) -> None:
+    """Improve a state in place, from one donor after another, while that pays."""
+    scratch, fruitless = (np.empty(model.size, np.uint8), np.empty(model.size, np.uint32)), 0
+    for donor in donors:
+        change = adopt_clusters(*model.rows, model.linear, state, donor, 0, *scratch)
+        fruitless = 0 if change else fruitless + 1
+        if fruitless == _FRUITLESS_DONORS:
+            return
 
 
 @kernel

@@ -41,8 +41,8 @@ def explorer(model: Model, runtime: Runtime) -> "HomeostaticPopulation | None":
 class HomeostaticPopulation(ScalarPopulation):
     name = "hopfield"
 
-    @staticmethod
-    def applies(problem: Any, settings: Settings) -> bool:
+    @classmethod
+    def applies(cls, problem: Any, settings: Settings) -> bool:
         return False  # it only stands in for another kind
 
     def __init__(self, model: Model, cost: float, activity: float, runtime: Runtime) -> None:

@@ -26,8 +26,8 @@ class PaperPopulation(Population):
     # These networks have no noise to schedule. They stop at their equilibrium.
     default_sweeps, natural_sweeps = 1, 1.0
 
-    @staticmethod
-    def applies(problem: Any, settings: Settings) -> bool:
+    @classmethod
+    def applies(cls, problem: Any, settings: Settings) -> bool:
         return isinstance(problem, Quadratic) and settings.method == "paper"
 
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:

@@ -24,8 +24,8 @@ _MOST_NETWORKS = 8
 class SoloPopulation(ScalarPopulation):
     name = "hopfield"
 
-    @staticmethod
-    def applies(problem: Any, settings: Settings) -> bool:
+    @classmethod
+    def applies(cls, problem: Any, settings: Settings) -> bool:
         if not isinstance(problem, Quadratic) or settings.method == "paper" or problem.ordered:
             return False
         model = problem.model

@@ -11,7 +11,7 @@ from ..._problems.forms import Route
 from ..._problems.permutations import disturbed, random_permutations
 from ..._swarm import temperatures
 from ..._swarm.scalar import ScalarPopulation, Slices
-from . import moves
+from . import candidates, moves
 
 _NEAREST = 10
 _KICKS_PER_SWEEP = 8
@@ -23,19 +23,26 @@ class TourPopulation(ScalarPopulation):
     name = "tour"
     reheats = (0.0, 0.4)
 
-    @staticmethod
-    def applies(problem: Any, settings: Settings) -> bool:
+    @classmethod
+    def applies(cls, problem: Any, settings: Settings) -> bool:
         return isinstance(problem, Route)
 
-    def __init__(self, route: Route, initial: list[np.ndarray], runtime: Runtime) -> None:
+    def __init__(
+        self,
+        route: Route,
+        initial: list[np.ndarray],
+        runtime: Runtime,
+        networks: int = 8,
+        symmetric: bool = False,
+    ) -> None:
         distances, ends = route.distances, route.ends
         self._cities = len(distances)
-        self._symmetric = np.array_equal(distances, distances.T)
+        self._symmetric = symmetric or candidates.is_symmetric(distances)
         self._constant = 0.0
         self._distances = distances if ends is None else self._closed(distances, *ends)
         nodes = len(self._distances)
         seconds = _KICKS_PER_SWEEP * 1e-9 * (3000 + nodes)
-        super().__init__(runtime, initial, seconds, wanted_sweeps=2 * nodes + nodes**2 // 10)
+        super().__init__(runtime, initial, seconds, 2 * nodes + nodes**2 // 10, networks=networks)
         self.natural_sweeps = max(5.0, nodes / 4)
 
     def encode(self, state: np.ndarray) -> np.ndarray:
@@ -68,14 +75,8 @@ class TourPopulation(ScalarPopulation):
     def _calibrate(self) -> None:
         distances, nodes = self._distances, len(self._distances)
         count = min(_NEAREST, nodes - 1)
-        nearest, legs = np.empty((nodes, count), np.int32), np.empty((nodes, count))
-        for first in range(0, nodes, 256):
-            rows = distances[first : first + 256].copy()
-            np.fill_diagonal(rows[:, first:], np.inf)
-            cities = np.argpartition(rows, count - 1, axis=1)[:, :count]
-            cities = np.take_along_axis(cities, np.take_along_axis(rows, cities, 1).argsort(), 1)
-            nearest[first : first + 256] = cities
-            legs[first : first + 256] = np.take_along_axis(rows, cities, 1)
+        nearest = candidates.candidate_lists(distances, count, self._runtime.clock.halted)
+        legs = np.take_along_axis(distances, nearest, 1)
         gaps = legs[:, min(3, count - 1)] - legs[:, 0]
         scale = float(np.median(gaps[gaps > 0])) if gaps.any() else 0.0
         tiny = 1e-13 * float(np.median(abs(legs)))

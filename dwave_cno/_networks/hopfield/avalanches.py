@@ -1,0 +1,243 @@
+"""Chains of switches that are accepted or refused whole.
+
+A random neuron switches, and then again and again the steepest of the chain's neighbours. A stiff
+penalty, or a carry between bits, is thus repaired inside the move, and the temperature meets only
+the objective.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._call.runtime import Runtime
+from ..._call.settings import Settings
+from ..._call.switches import enabled
+from ..._kernels.bits import random_states
+from ..._kernels.jit import helper, kernel
+from ..._kernels.lanes import aligned
+from ..._kernels.noise import EXPONENTIALS, advance, below, table_index
+from ..._kernels.vectors import (
+    LANES,
+    add,
+    as_bits,
+    cast,
+    less,
+    load,
+    lowest_bit,
+    negated,
+    spread,
+    store,
+)
+from ..._problems.couplings import copy
+from ..._problems.forms import Quadratic
+from ..._problems.quadratic import Model
+from ..._swarm.auxiliary import AuxiliaryPopulation, may_add_moves
+from ..._swarm.scalar import Slices
+
+
+class AvalancheParameters(NamedTuple):
+    longest_chain: int = 40
+    patience: int = 3  # switches in a row that may bring no new low
+    first_acceptance: float = 0.02  # of uphill chains; the temperature is steered to it
+    last_acceptance: float = 0.002
+    steering: float = 0.1  # the temperature's relative step
+    chains_per_sweep: int = 16
+    dense_share: float = 0.2  # of all pairs, above which full rows are faster
+
+
+_PARAMETERS = AvalancheParameters()
+
+
+class _Rows(NamedTuple):
+    indptr: np.ndarray
+    indices: np.ndarray
+    weights: np.ndarray
+    dense: np.ndarray  # padded full rows, or none
+
+
+class _Network(NamedTuple):
+    masks: np.ndarray  # 0 for off and -1 for on
+    costs: np.ndarray  # of switching each neuron
+    best: np.ndarray
+    levels: np.ndarray  # the temperature, and the energy above that of `best`
+    chain: np.ndarray
+    # The costs during a chain: of all neurons if rows are full, or else of those in `touched`.
+    trial_costs: np.ndarray
+    touched: np.ndarray
+    places: np.ndarray  # in `touched`
+
+
+class AvalanchePopulation(AuxiliaryPopulation):
+    name = "avalanches"
+
+    @classmethod
+    def applies(cls, problem: Any, settings: Settings) -> bool:
+        plain = isinstance(problem, Quadratic) and not problem.ordered
+        return plain and may_add_moves(settings) and enabled("avalanches")
+
+    def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
+        self._model = model = problem.model
+        chain_seconds = 1e-8 * (15 + len(model.weights) / model.size / 4)
+        sweep_seconds = _PARAMETERS.chains_per_sweep * chain_seconds
+        super().__init__(runtime, sweep_seconds, 2e-4 + 2 * model.size * chain_seconds)
+        self._temperatures = np.zeros(self.size)
+
+    def _prepare(self) -> np.ndarray:
+        self._rows = _rows_of(self._model)
+        return random_states(self._runtime.rng, self.size, self._model.size)
+
+    def _search(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
+        size = len(state)
+        padded = size + -size % LANES
+        masks, costs = np.zeros(padded, np.int8), aligned(padded, np.dtype(float))
+        masks[:size], costs[size:] = -state.view(np.int8), np.inf
+        costs[:size] = self._model.fields(state) * (1.0 - 2.0 * state)
+        network = _Network(
+            masks,
+            costs,
+            masks.copy(),
+            np.array([self._temperatures[k], 0.0]),
+            np.empty(_PARAMETERS.longest_chain, np.uint32),
+            aligned(padded + LANES, np.dtype(float)),
+            np.zeros(size, np.uint32),
+            np.zeros(size, np.uint32),
+        )
+        for start, stop, sweeps in slices:
+            _run_chains(_PARAMETERS, self._rows, network, stream, (start + stop) / 2, sweeps)
+        self._temperatures[k] = network.levels[0]
+        state[:] = -network.best[:size]
+        return self._model.energy(state)
+
+
+def _rows_of(model: Model) -> _Rows:
+    size = model.size * (len(model.weights) > _PARAMETERS.dense_share * model.size**2)
+    padded = size + -size % LANES
+    dense = aligned(size * padded, np.dtype(float)).reshape(size, padded)
+    dense[:] = 0.0
+    if size:
+        _fill(*model.rows, dense)
+    return _Rows(*model.rows, dense)
+
+
+@kernel
+def _fill(indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray, dense: np.ndarray) -> None:
+    for i in range(len(dense)):
+        for k in range(indptr[i], indptr[i + 1]):
+            dense[i, indices[k]] = weights[k]
+
+
+@helper
+def _cheapest(costs: np.ndarray, first: int, vector: Any, place: int, lowest: float) -> tuple:
+    """Return the place and size of the lowest cost, given that of all before this vector."""
+    lower = np.uint64(as_bits(less(vector, spread(lowest))))
+    while lower:
+        at = first + np.int64(lowest_bit(lower))
+        lower &= lower - np.uint64(1)
+        if costs[at] < lowest:
+            place, lowest = at, costs[at]
+    return place, lowest
+
+
+@helper
+def _extend_densely(rows: _Rows, network: _Network, source: np.ndarray, i: np.uint32) -> tuple:
+    """Add neuron i to the chain and lock it. Return the steepest neuron, and its cost."""
+    costs, row, place, lowest = network.trial_costs, rows.dense[i], np.int64(0), np.inf
+    own, kept = spread(network.masks[i]), source[i]
+    source[i] = np.inf
+    for at in range(0, len(row), LANES):
+        change = negated(own, negated(load(network.masks, at), cast(load(row, at), costs)))
+        vector = add(load(source, at), change)
+        store(costs, at, vector)
+        place, lowest = _cheapest(costs, at, vector, place, lowest)
+    source[i], costs[i] = kept, np.inf
+    return np.uint32(place), lowest
+
+
+@helper
+def _extend_sparsely(rows: _Rows, network: _Network, i: np.uint32, count: np.uint32) -> tuple:
+    """The same, among the `count` neurons touched so far. Also return their new number."""
+    costs, touched, places, masks = (
+        network.trial_costs,
+        network.touched,
+        network.places,
+        network.masks,
+    )
+    costs[places[i]] = np.inf
+    for k in range(rows.indptr[i], rows.indptr[i + np.uint32(1)]):
+        j = rows.indices[k]
+        if places[j] >= count or touched[places[j]] != j:
+            places[j], touched[count], costs[count] = count, j, network.costs[j]
+            count = np.uint32(count + 1)
+        costs[places[j]] += rows.weights[k] * (1 + 2 * np.int64(masks[i] ^ masks[j]))
+    place, lowest = np.int64(0), np.inf
+    if count < LANES:  # a vector would have to wait for the stores above
+        for at in range(np.int64(count)):
+            place, lowest = (at, costs[at]) if costs[at] < lowest else (place, lowest)
+    else:
+        store(costs, count, spread(np.inf))
+        for at in range(0, np.int64(count), LANES):
+            place, lowest = _cheapest(costs, at, load(costs, at), place, lowest)
+    return touched[place], lowest, count
+
+
+@helper
+def _switch(rows: _Rows, network: _Network, i: np.uint32) -> None:
+    masks, costs = network.masks, network.costs
+    if len(rows.dense):
+        row, own = rows.dense[i], spread(masks[i])
+        for at in range(0, len(row), LANES):
+            change = negated(own, negated(load(masks, at), load(row, at)))
+            store(costs, at, add(load(costs, at), change))
+    else:
+        for k in range(rows.indptr[i], rows.indptr[i + np.uint32(1)]):
+            j = rows.indices[k]
+            costs[j] += rows.weights[k] * (1 + 2 * np.int64(masks[i] ^ masks[j]))
+    masks[i], costs[i] = ~masks[i], -costs[i]
+
+
+@kernel
+def _run_chains(
+    parameters: AvalancheParameters,
+    rows: _Rows,
+    network: _Network,
+    stream: np.ndarray,
+    progress: float,
+    sweeps: int,
+) -> None:
+    random, temperature, excess = stream[0], network.levels[0], network.levels[1]
+    fall = parameters.last_acceptance / parameters.first_acceptance
+    warming = 1 + parameters.steering * parameters.first_acceptance * fall**progress
+    unsaved = False  # whether the state is better than `best`
+    for _ in range(sweeps * parameters.chains_per_sweep):
+        random = advance(random)
+        i, count = np.uint32(below(random, len(network.places))), np.uint32(1)
+        network.touched[0], network.places[i] = i, 0
+        total = low = network.costs[i]
+        network.chain[0], length = i, 1
+        for step in range(1, parameters.longest_chain):
+            if len(rows.dense):
+                source = network.costs if step == 1 else network.trial_costs
+                i, cost = _extend_densely(rows, network, source, i)
+            else:
+                i, cost, count = _extend_sparsely(rows, network, i, count)
+            network.chain[step], total = i, total + cost
+            if total < low:
+                low, length = total, step + 1
+            elif cost == np.inf or step + 1 - length >= parameters.patience:
+                break
+        if low > 1e-9 * temperature:
+            random, temperature = advance(random), temperature * warming if temperature else low
+            if low >= temperature * EXPONENTIALS[table_index(random)]:
+                continue
+            temperature *= 1 - parameters.steering
+            if unsaved:
+                copy(network.masks, network.best)
+                unsaved = False
+        for step in range(length):
+            _switch(rows, network, network.chain[step])
+        excess += low
+        if excess < 0:
+            excess, unsaved = 0.0, True
+    if unsaved:
+        copy(network.masks, network.best)
+    stream[0], network.levels[0], network.levels[1] = random, temperature, excess

@@ -1,0 +1,148 @@
+"""Networks whose neurons are blocks of the model's, at every scale."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._call.runtime import Runtime
+from ..._call.settings import Settings
+from ..._call.switches import enabled
+from ..._kernels.bits import random_states
+from ..._kernels.vectors import LANES
+from ..._problems.forms import Quadratic
+from ..._problems.quadratic import Model
+from ..._problems.reduction import reduce_model
+from ..._swarm.auxiliary import AuxiliaryPopulation, may_add_moves
+from ..._swarm.scalar import Slices
+from .coarsening import agreeing_blocks, contracted, strong_blocks
+from .crossover import adopt_better_clusters
+from .quick_anneal import quick_anneal
+
+
+@dataclass
+class BlockParameters:
+    """Temperatures are in units of a block's typical field."""
+
+    noise: float = 0.7  # in the strengths by which blocks are joined
+    least_shrinking: float = 0.1  # a level that is not this much smaller is the last
+    level_sweeps: int = 30
+    level_temperatures: tuple[float, float] = (0.4, 0.06)
+    founder_sweeps: int = 200  # of the states from which recombination starts
+    founder_temperatures: tuple[float, float] = (0.33, 0.07)
+    parents: int = 8
+    child_sweeps: int = 60
+    child_temperatures: tuple[float, float] = (0.4, 0.07)
+    deepest: int = 3  # recombinations inside each other
+    smallest_inner: int = 60  # a core of fewer blocks is solved by its first anneal
+
+
+_PARAMETERS = BlockParameters()
+
+
+class _BlockPopulation(AuxiliaryPopulation):
+    def __init__(self, model: Model, runtime: Runtime, steps: int) -> None:
+        self._model, self._halted = model, runtime.clock.halted
+        seconds = 1e-3 + 3e-8 * (8 * model.size + len(model.weights))
+        super().__init__(runtime, seconds, steps * seconds)
+
+    @classmethod
+    def applies(cls, problem: Any, settings: Settings) -> bool:
+        plain = isinstance(problem, Quadratic) and not problem.ordered
+        return plain and may_add_moves(settings) and enabled(cls.name)
+
+    def _prepare(self) -> np.ndarray:
+        return random_states(self._runtime.rng, self.size, self._model.size)
+
+
+class MultilevelPopulation(_BlockPopulation):
+    """Joins neurons along satisfied couplings, so that chains and domains switch whole."""
+
+    name = "blocks"
+
+    def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
+        super().__init__(problem.model, runtime, steps=1)
+
+    def _search(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
+        neurons = np.arange(len(state), dtype=np.uint32)
+        for _, _, cycles in slices:
+            for _ in range(cycles):
+                state ^= self._cycle(contracted(self._model, state, neurons), stream)
+        return self._model.energy(state)
+
+    def _cycle(self, model: Model, stream: np.ndarray) -> np.ndarray:
+        """Return a state no worse than all off, from the coarser levels and then this one."""
+        state = np.zeros(model.size, np.uint8)
+        if self._halted():
+            return state
+        blocks = strong_blocks(model, _PARAMETERS.noise, stream)
+        if 2 < blocks.max() + 1 < (1 - _PARAMETERS.least_shrinking) * model.size:
+            state = self._cycle(contracted(model, state, blocks), stream)[blocks]
+        if self._halted():
+            return state
+        if state.any():
+            model = contracted(model, state, np.arange(model.size, dtype=np.uint32))
+        donors, energies = quick_anneal(
+            model, _PARAMETERS.level_temperatures, _PARAMETERS.level_sweeps, stream, self._halted
+        )
+        change = np.zeros_like(state)
+        adopt_better_clusters(model, change, (donors[k] for k in np.argsort(energies)))
+        return state ^ change
+
+
+class RecombiningPopulation(_BlockPopulation):
+    """Joins the neurons that several states all switch together, and solves that small model.
+
+    Children of one generation are the parents of the next, so no family meets itself.
+    """
+
+    name = "recombination"
+
+    def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
+        super().__init__(problem.model, runtime, steps=2)
+        self._generations: list[list[list[np.ndarray]]] = [[[]] for _ in range(self.size)]
+
+    def _search(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
+        generations = self._generations[k]
+        for _, _, steps in slices:
+            for _ in range(steps):
+                self._breed(generations, stream)
+            if self._runtime.clock.remaining() < 2 * self.pace.sweep_seconds:
+                break
+        eldest = [member for generation in generations[::-1] for member in generation]
+        if eldest:
+            parents = np.array([*eldest[: _PARAMETERS.parents], state])
+            parents = parents[np.argsort([self._model.energy(parent) for parent in parents])]
+            state[:] = self._child(self._model, parents, stream, depth=1)
+        return self._model.energy(state)
+
+    def _breed(self, generations: list[list[np.ndarray]], stream: np.ndarray) -> None:
+        count = _PARAMETERS.parents
+        ready = [age for age, members in enumerate(generations) if len(members) >= count]
+        if not ready:
+            cooling = _PARAMETERS.founder_temperatures, _PARAMETERS.founder_sweeps
+            founders, energies = quick_anneal(self._model, *cooling, stream, self._halted, True)
+            generations[0] += list(founders[np.argsort(energies)])
+        age = max(ready, default=0)
+        parents, generations[age] = generations[age][:count], generations[age][count:]
+        if age + 1 == len(generations):
+            generations.append([])
+        generations[age + 1].append(self._child(self._model, np.array(parents), stream, depth=1))
+
+    def _child(
+        self, model: Model, parents: np.ndarray, stream: np.ndarray, depth: int
+    ) -> np.ndarray:
+        """Return the best mix that is found. It is no worse than the first parent."""
+        if self._halted():
+            return parents[0]
+        blocks = agreeing_blocks(model, parents)
+        reduction = reduce_model(contracted(model, parents[0], blocks))
+        core, change = reduction.core, np.zeros(reduction.core.size, np.uint8)
+        cooling = _PARAMETERS.child_temperatures, _PARAMETERS.child_sweeps
+        states, energies = quick_anneal(core, *cooling, stream, self._halted)
+        states = states[np.argsort(energies)]
+        adopt_better_clusters(core, change, iter(states))
+        if depth < _PARAMETERS.deepest and core.size > _PARAMETERS.smallest_inner:
+            inner = np.vstack([change, states[: min(_PARAMETERS.parents, LANES) - 1]])
+            change = self._child(core, inner, stream, depth + 1)
+        return parents[0] ^ reduction.expand(change)[blocks]

@@ -1,0 +1,132 @@
+"""Blocks of neurons that switch as one, and the smaller model that they make."""
+
+import numpy as np
+
+from ..._kernels.jit import kernel
+from ..._kernels.noise import advance, below
+from ..._problems.quadratic import Model
+
+
+def agreeing_blocks(model: Model, states: np.ndarray) -> np.ndarray:
+    """Join the neighbours that up to 33 states all switch together, so every mix is in reach."""
+    patterns, blocks = np.zeros(model.size, np.uint32), np.empty(model.size, np.uint32)
+    _join_agreeing(model.indptr, model.indices, states, patterns, blocks, np.empty_like(blocks))
+    return blocks
+
+
+def strong_blocks(model: Model, noise: float, stream: np.ndarray) -> np.ndarray:
+    """Join each neuron to its strongest neighbour among those that are satisfied when all are off."""
+    blocks = np.empty(model.size, np.uint32)
+    _join_strongest(*model.rows, noise, stream, blocks)
+    return blocks
+
+
+def contracted(model: Model, base: np.ndarray, blocks: np.ndarray) -> Model:
+    """Return what switching blocks costs the state `base`. Its columns are not sorted."""
+    count = int(blocks.max()) + 1
+    linear, indptr = np.zeros(count), np.zeros(count + 1, np.uint32)
+    indices, weights = np.empty_like(model.indices), np.empty_like(model.weights)
+    scratch = np.full(count, -1, np.int32), np.empty(model.size, np.int32), np.full(count, -1)
+    _add_up(*model.rows, model.linear, base, blocks, *scratch, linear, indptr, indices, weights)
+    return Model(linear, indptr, indices[: indptr[-1]], weights[: indptr[-1]], 0.0)
+
+
+@kernel
+def _join_agreeing(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    states: np.ndarray,
+    patterns: np.ndarray,
+    blocks: np.ndarray,
+    queue: np.ndarray,
+) -> None:
+    unseen, count = np.uint32(len(blocks)), 0
+    for k in range(1, len(states)):
+        state, base = states[k], states[0]
+        for i in range(len(blocks)):
+            patterns[i] += patterns[i] + (state[i] ^ base[i])
+    for i in range(len(blocks)):
+        blocks[i] = unseen
+    for root in range(len(blocks)):
+        if blocks[root] != unseen:
+            continue
+        blocks[root], queue[0], head, tail = count, root, np.uint64(0), np.uint64(1)
+        while head < tail:
+            i = queue[head]
+            head += np.uint64(1)
+            for k in range(indptr[i], indptr[i + np.uint32(1)]):
+                j = indices[k]
+                if (blocks[j] == unseen) & (patterns[j] == patterns[i]):
+                    blocks[j], queue[tail] = count, j
+                    tail += np.uint64(1)
+        count += 1
+
+
+@kernel
+def _join_strongest(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    weights: np.ndarray,
+    noise: float,
+    stream: np.ndarray,
+    blocks: np.ndarray,
+) -> None:
+    size, random, count = len(blocks), advance(stream[0]), 0
+    for i in range(size):
+        blocks[i] = size
+    first, forwards = below(random, size), below(advance(random), 2)
+    for step in range(size):
+        i = first + step if forwards else first + size - step
+        i -= size * (i >= size)
+        if blocks[i] != size:
+            continue
+        partner, strongest = np.uint32(i), 0.0
+        for k in range(indptr[i], indptr[i + 1]):
+            random = advance(random)
+            strength = -weights[k] * (1 - noise * 2.0**-16 * below(random, 65536))
+            if strength > strongest:
+                partner, strongest = indices[k], strength
+        if blocks[partner] == size:
+            blocks[partner], count = count, count + 1
+        blocks[i] = blocks[partner]
+    stream[0] = random
+
+
+@kernel
+def _add_up(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    weights: np.ndarray,
+    linear: np.ndarray,
+    base: np.ndarray,
+    blocks: np.ndarray,
+    firsts: np.ndarray,
+    nexts: np.ndarray,
+    places: np.ndarray,
+    block_linear: np.ndarray,
+    block_indptr: np.ndarray,
+    block_indices: np.ndarray,
+    block_weights: np.ndarray,
+) -> None:
+    """`firsts` and `nexts` list each block's members. `places` holds its last place in a row."""
+    for i in range(len(blocks) - 1, -1, -1):
+        nexts[i], firsts[blocks[i]] = firsts[blocks[i]], i
+    end = 0
+    for own in range(len(firsts)):
+        member, start = firsts[own], end
+        while member >= 0:
+            i = np.uint32(member)
+            step, field = 1.0 - 2.0 * base[i], linear[i]
+            for k in range(indptr[i], indptr[i + np.uint32(1)]):
+                other, on = blocks[indices[k]], base[indices[k]]
+                if other == own:  # it counts as half on: the mean of before and after
+                    field += 0.5 * weights[k]
+                    continue
+                field += weights[k] * on
+                if places[other] < start:
+                    places[other], block_indices[end], block_weights[end] = end, other, 0.0
+                    end += 1
+                block_weights[np.uint64(places[other])] += weights[k] * step * (1.0 - 2.0 * on)
+            block_linear[own] += step * field
+            member = nexts[i]
+        block_indptr[own + 1] = end
