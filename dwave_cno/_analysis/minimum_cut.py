@@ -1,6 +1,7 @@
 """The ground state of a model without frustration, by a minimum cut."""
 
-import dimod
+import sys
+
 import numpy as np
 
 from .._call.clock import Clock
@@ -8,9 +9,11 @@ from .._kernels.jit import kernel
 from .._problems.quadratic import Model
 
 _FEWEST_NEURONS = 200  # the networks solve a smaller one sooner
-_MOST_COUPLINGS = 500_000  # a cut cannot be interrupted, and this many take a few seconds
+_MOST_COUPLINGS = 500_000  # a cut cannot be interrupted, and this many take a second or two
+_IMPORT_SECONDS = 0.3
 _PROBE_SHARE = 1 / 16
-_GROWTH = 1.25  # a cut's time grows as about this power of its size
+_GROWTH = 1.4  # a cut's time grows no faster than about this power of its size
+_CAPACITY_BITS = 29  # SciPy's are 32-bit integers. Finer differences are left to the networks.
 
 
 def unfrustrated_ground_state(model: Model, clock: Clock) -> np.ndarray | None:
@@ -20,28 +23,37 @@ def unfrustrated_ground_state(model: Model, clock: Clock) -> np.ndarray | None:
     sides, order = np.zeros(model.size, np.int8), np.empty(model.size, np.uint32)
     if not _is_balanced(*model.rows, sides, order):
         return None
-    if not (model.linear + model.row_sums(model.weights) / 2).any():  # no fields: nothing to cut
+    pulls = (model.linear + model.row_sums(model.weights) / 2) * sides
+    if not pulls.any():
         return (sides > 0).astype(np.uint8)
+    if "scipy.sparse.csgraph" not in sys.modules and clock.remaining() < _IMPORT_SECONDS:
+        return None
+    import scipy.sparse.csgraph  # noqa: F401 (now, so that the probe does not time it)
+
+    model, pulls = model.renumbered(order), pulls[order]
     if clock.remaining() < np.inf:
-        ball = np.zeros(model.size, bool)
-        ball[order[: int(_PROBE_SHARE * model.size)]] = True
-        before = clock.elapsed()
-        _cut(model.restricted(ball))
+        ball = np.arange(model.size) < _PROBE_SHARE * model.size
+        probe, before = model.restricted(ball), clock.elapsed()
+        _against_their_side(probe, pulls[ball])
         if (clock.elapsed() - before) / _PROBE_SHARE**_GROWTH > clock.remaining():
             return None
-    return _cut(model)
-
-
-def _cut(model: Model) -> np.ndarray:
-    from dwave.preprocessing import roof_duality
-
-    owners = model.owners()
-    once = owners < model.indices
-    couplings = owners[once], model.indices[once], model.weights[once]
-    bqm = dimod.BQM.from_numpy_vectors(model.linear, couplings, 0.0, "BINARY")
-    fixed, state = roof_duality(bqm, strict=False)[1], np.zeros(model.size, np.uint8)
-    state[list(fixed)] = list(fixed.values())
+    state = (sides > 0).astype(np.uint8)
+    state[order[_against_their_side(model, pulls)]] ^= 1
     return state
+
+
+def _against_their_side(model: Model, pulls: np.ndarray) -> np.ndarray:
+    """Return the neurons that a minimum cut leaves with the source. `pulls` lead there."""
+    from scipy.sparse import csgraph, csr_array
+
+    neurons, source, sink = np.arange(model.size), model.size, model.size + 1
+    tails = np.append(model.owners(), np.where(pulls > 0, source, neurons)).astype(np.int32)
+    heads = np.append(model.indices, np.where(pulls > 0, neurons, sink)).astype(np.int32)
+    capacities = np.abs(np.append(model.weights / 2, pulls))
+    whole = np.rint(np.ldexp(capacities, _CAPACITY_BITS - np.frexp(capacities.max())[1]))
+    network = csr_array((whole.astype(np.int32), (tails, heads)), shape=(sink + 1, sink + 1))
+    residual = network - csgraph.maximum_flow(network, source, sink).flow
+    return csgraph.breadth_first_order(residual > 0, source, return_predecessors=False)[1:]
 
 
 @kernel

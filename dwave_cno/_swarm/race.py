@@ -16,7 +16,7 @@ class RaceParameters:
 
     first_share: float = 0.12  # of each rival that loses the trial
     least_share: float = 0.015  # so that none is written off
-    reward: float = 3.0  # multiplies the share after a new record
+    reward: float = 2.0  # multiplies the share after a new record
     decay: float = 0.5  # and after a turn without one
 
 
@@ -67,7 +67,13 @@ class _Race:
     def round(self) -> None:
         """Give the leader one iteration, and any other rival the time that it has earned."""
         leader, schedule = self.leader, self._schedule
-        rivalry = sum(rival.share for rival in self._rivals) - leader.share
+        left = self._clock.remaining()
+        rivalry = sum(
+            rival.share
+            for rival in self._rivals
+            if rival is not leader
+            and rival.credit + rival.share * left > rival.swarm.population.least_seconds
+        )
         spent = self._challenge(leader, schedule.lead(leader.swarm.population, rivalry=rivalry))
         for rival in self._rivals:
             if rival is not leader and not self._is_over():

@@ -135,14 +135,13 @@ class Schedule:
 
     def _seconds(self, population: Population, rivalry: float) -> float:
         settings = self._settings
-        remaining = max(self._clock.remaining(), 0.0) / (1 + min(rivalry, 1.0) / 2)
+        remaining = max(self._clock.remaining(), 0.0) / (1 + min(rivalry, 1.0))
         planned = _iterations(population, population.pace.sweeps_in(self._budget))
         length = self._budget / min(planned, settings.max_iterations or math.inf)
         if settings.energy_threshold is not None and settings.max_iterations is None:
             share = _PARAMETERS.first_threshold_share * 2.0 ** min(self._iteration, 30)
             length = min(length, share * self._budget)
-        turns = max(1, round(remaining / max(length, 1e-9)))
-        length = remaining / turns if turns > 1 else max(self._clock.remaining(), 0.0)
+        length = remaining / max(1, round(remaining / max(length, 1e-9)))
         overhead = max(population.pace.overhead(), self._overhead.get(id(population), 0.0))
         return max(length - overhead, length / 2)
 

@@ -15,6 +15,7 @@ from ..._problems.sets import Sets
 _SMALLEST_COVERAGE = 0.1
 _MOST_ROWS_PER_NEURON = 10  # on average. A graph that needs more is no list of constraints.
 _SAMPLED_NEURONS = 48
+_WEAKEST_PENALTY = 0.2  # as a share of a neuron's strongest coupling
 _LEAST_PATIENCE = 1_000_000  # couplings that may be read in vain
 _READS_PER_SLICE = 2_000_000
 
@@ -121,9 +122,12 @@ def _bands(model: Model, neurons: np.ndarray) -> list[tuple[float, float, int]]:
     for k in np.argsort(-counts)[:3]:
         if counts[k] >= max(3, len(neurons) / 10):
             ranges += [(values[k] * (1 - width), values[k] * (1 + width)) for width in (1e-9, 0.1)]
+    strongest = np.quantile([np.abs(model.weights[model.row(i)]).max(initial=0) for i in neurons], 0.1)
     bands: dict[tuple[int, ...], tuple[float, float, int]] = {}
     for low, high in ranges:
         inside = (sample >= low) & (sample <= high)
+        if sample[inside].max() < _WEAKEST_PENALTY * strongest:
+            continue
         rival = np.abs(sample[~inside]).max(initial=0.0)
         lead = sample[inside].min() / rival if rival else 1.0
         if 2 * np.count_nonzero(-sample >= sample[inside].min()) < inside.sum():  # as in a glass

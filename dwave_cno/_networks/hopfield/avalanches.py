@@ -33,15 +33,21 @@ from ..._problems.forms import Quadratic
 from ..._problems.quadratic import Model
 from ..._swarm.auxiliary import AuxiliaryPopulation, may_add_moves
 from ..._swarm.scalar import Slices
+from .coarsening import ball
+from .crossover import adopt_better_clusters
 
 
 class AvalancheParameters(NamedTuple):
     longest_chain: int = 40
     patience: int = 3  # switches in a row that may bring no new low
-    first_acceptance: float = 0.02  # of uphill chains; the temperature is steered to it
+    first_acceptance: float = 0.02  # of a cycle's uphill chains; the temperature is steered to it
     last_acceptance: float = 0.002
     steering: float = 0.1  # the temperature's relative step
     chains_per_sweep: int = 16
+    cycle_chains: int = 3  # for each neuron that a cycle starts chains from
+    scrambled_cycles: float = 0.9  # the share that first scramble a ball, and then stay in it
+    scrambling: float = 0.5  # at most this share of the ball switches
+    smallest_ball: int = 48
     dense_share: float = 0.2  # of all pairs, above which full rows are faster
 
 
@@ -80,7 +86,7 @@ class AvalanchePopulation(AuxiliaryPopulation):
         chain_seconds = 1e-8 * (15 + len(model.weights) / model.size / 4)
         sweep_seconds = _PARAMETERS.chains_per_sweep * chain_seconds
         super().__init__(runtime, sweep_seconds, 2e-4 + 2 * model.size * chain_seconds)
-        self._temperatures = np.zeros(self.size)
+        self._levels = np.zeros((self.size, 2))
 
     def _prepare(self) -> np.ndarray:
         self._rows = _rows_of(self._model)
@@ -96,17 +102,38 @@ class AvalanchePopulation(AuxiliaryPopulation):
             masks,
             costs,
             masks.copy(),
-            np.array([self._temperatures[k], 0.0]),
+            self._levels[k],
             np.empty(_PARAMETERS.longest_chain, np.uint32),
             aligned(padded + LANES, np.dtype(float)),
-            np.zeros(size, np.uint32),
-            np.zeros(size, np.uint32),
+            *np.zeros((2, size), np.uint32),
         )
-        for start, stop, sweeps in slices:
-            _run_chains(_PARAMETERS, self._rows, network, stream, (start + stop) / 2, sweeps)
-        self._temperatures[k] = network.levels[0]
-        state[:] = -network.best[:size]
+        rng, best, done, cycle = np.random.default_rng(stream), network.best.view(np.uint8), 0, 0
+        for _, _, sweeps in slices:
+            while sweeps:
+                if done == cycle:
+                    # A cycle may have improved one part of the state and spoilt another.
+                    adopt_better_clusters(self._model, state, [best[:size] & 1])
+                    roots = self._begin_cycle(network, state, rng, may_scramble=cycle > 0)
+                    chains = _PARAMETERS.cycle_chains * len(roots)
+                    done, cycle = 0, 1 + chains // _PARAMETERS.chains_per_sweep
+                count = min(sweeps, cycle - done)
+                stretch = done / cycle, (done + count) / cycle, count
+                _run_chains(_PARAMETERS, self._rows, network, roots, stream, *stretch)
+                sweeps, done = sweeps - count, done + count
+        adopt_better_clusters(self._model, state, [best[:size] & 1])
         return self._model.energy(state)
+
+    def _begin_cycle(
+        self, network: _Network, state: np.ndarray, rng: np.random.Generator, may_scramble: bool
+    ) -> np.ndarray:
+        """Put the network at or near the state, and return the neurons to start chains from."""
+        roots, start = np.arange(len(state), dtype=np.uint32), state.copy()
+        if may_scramble and rng.random() < _PARAMETERS.scrambled_cycles:
+            least = max(_PARAMETERS.smallest_ball, len(state) // _PARAMETERS.smallest_ball)
+            roots = ball(self._model, int(rng.integers(len(state))), least)
+            start[roots] ^= rng.random(len(roots)) < rng.random() * _PARAMETERS.scrambling
+        _move_to(self._rows, network, start)
+        return roots
 
 
 def _rows_of(model: Model) -> _Rows:
@@ -196,21 +223,32 @@ def _switch(rows: _Rows, network: _Network, i: np.uint32) -> None:
 
 
 @kernel
+def _move_to(rows: _Rows, network: _Network, state: np.ndarray) -> None:
+    for i in range(len(state)):
+        if state[i] != network.masks[i] & 1:
+            _switch(rows, network, np.uint32(i))
+    copy(network.masks, network.best)
+    network.levels[1] = 0.0
+
+
+@kernel
 def _run_chains(
     parameters: AvalancheParameters,
     rows: _Rows,
     network: _Network,
+    roots: np.ndarray,
     stream: np.ndarray,
-    progress: float,
+    start: float,
+    stop: float,
     sweeps: int,
 ) -> None:
     random, temperature, excess = stream[0], network.levels[0], network.levels[1]
-    fall = parameters.last_acceptance / parameters.first_acceptance
-    warming = 1 + parameters.steering * parameters.first_acceptance * fall**progress
+    chains, fall = sweeps * parameters.chains_per_sweep, parameters.last_acceptance / parameters.first_acceptance
+    acceptance, cooling = parameters.first_acceptance * fall**start, fall ** ((stop - start) / chains)
     unsaved = False  # whether the state is better than `best`
-    for _ in range(sweeps * parameters.chains_per_sweep):
-        random = advance(random)
-        i, count = np.uint32(below(random, len(network.places))), np.uint32(1)
+    for _ in range(chains):
+        random, acceptance = advance(random), acceptance * cooling
+        i, count = roots[below(random, len(roots))], np.uint32(1)
         network.touched[0], network.places[i] = i, 0
         total = low = network.costs[i]
         network.chain[0], length = i, 1
@@ -226,7 +264,8 @@ def _run_chains(
             elif cost == np.inf or step + 1 - length >= parameters.patience:
                 break
         if low > 1e-9 * temperature:
-            random, temperature = advance(random), temperature * warming if temperature else low
+            random = advance(random)
+            temperature = temperature * (1 + parameters.steering * acceptance) or low
             if low >= temperature * EXPONENTIALS[table_index(random)]:
                 continue
             temperature *= 1 - parameters.steering

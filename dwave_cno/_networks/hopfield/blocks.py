@@ -26,12 +26,16 @@ class BlockParameters:
 
     noise: float = 0.7  # in the strengths by which blocks are joined
     least_shrinking: float = 0.1  # a level that is not this much smaller is the last
+    # Every other cycle finishes each scale of couplings before it joins along the next.
+    scale_ratio: float = 0.25
+    scaled_levels: int = 12
     level_sweeps: int = 30
+    level_couplings: int = 2000  # read for each neuron, which gives dense levels fewer sweeps
     level_temperatures: tuple[float, float] = (0.4, 0.06)
     founder_sweeps: int = 200  # of the states from which recombination starts
     founder_temperatures: tuple[float, float] = (0.33, 0.07)
-    parents: int = 8
-    child_sweeps: int = 60
+    parents: int = 16
+    child_sweeps: int = 300
     child_temperatures: tuple[float, float] = (0.4, 0.07)
     deepest: int = 3  # recombinations inside each other
     smallest_inner: int = 60  # a core of fewer blocks is solved by its first anneal
@@ -41,10 +45,10 @@ _PARAMETERS = BlockParameters()
 
 
 class _BlockPopulation(AuxiliaryPopulation):
-    def __init__(self, model: Model, runtime: Runtime, steps: int) -> None:
+    def __init__(self, model: Model, runtime: Runtime, coupling_seconds: float) -> None:
         self._model, self._halted = model, runtime.clock.halted
-        seconds = 1e-3 + 3e-8 * (8 * model.size + len(model.weights))
-        super().__init__(runtime, seconds, steps * seconds)
+        seconds = 1e-3 + 4e-7 * model.size + coupling_seconds * len(model.weights)
+        super().__init__(runtime, seconds, seconds)
 
     @classmethod
     def applies(cls, problem: Any, settings: Settings) -> bool:
@@ -61,30 +65,36 @@ class MultilevelPopulation(_BlockPopulation):
     name = "blocks"
 
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
-        super().__init__(problem.model, runtime, steps=1)
+        super().__init__(problem.model, runtime, coupling_seconds=1.2e-8)
 
     def _search(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
         neurons = np.arange(len(state), dtype=np.uint32)
         for _, _, cycles in slices:
             for _ in range(cycles):
-                state ^= self._cycle(contracted(self._model, state, neurons), stream)
+                scaled_levels = _PARAMETERS.scaled_levels * int(stream[0] >> np.uint64(63))
+                state ^= self._cycle(contracted(self._model, state, neurons), stream, scaled_levels)
         return self._model.energy(state)
 
-    def _cycle(self, model: Model, stream: np.ndarray) -> np.ndarray:
+    def _cycle(self, model: Model, stream: np.ndarray, scaled_levels: int) -> np.ndarray:
         """Return a state no worse than all off, from the coarser levels and then this one."""
         state = np.zeros(model.size, np.uint8)
         if self._halted():
             return state
-        blocks = strong_blocks(model, _PARAMETERS.noise, stream)
-        if 2 < blocks.max() + 1 < (1 - _PARAMETERS.least_shrinking) * model.size:
-            state = self._cycle(contracted(model, state, blocks), stream)[blocks]
+        least = _PARAMETERS.scale_ratio * (scaled_levels > 0)
+        blocks = strong_blocks(model, _PARAMETERS.noise, least, stream)
+        count = blocks.max() + 1
+        shrinks = count < (1 - _PARAMETERS.least_shrinking) * model.size
+        if count > 2 and (shrinks or (least and count < model.size)):
+            state = self._cycle(contracted(model, state, blocks), stream, scaled_levels - 1)[blocks]
+            if not shrinks:
+                return state
         if self._halted():
             return state
         if state.any():
             model = contracted(model, state, np.arange(model.size, dtype=np.uint32))
-        donors, energies = quick_anneal(
-            model, _PARAMETERS.level_temperatures, _PARAMETERS.level_sweeps, stream, self._halted
-        )
+        affordable = _PARAMETERS.level_couplings * self._model.size // (1 + len(model.weights))
+        cooling = _PARAMETERS.level_temperatures, min(_PARAMETERS.level_sweeps, 1 + affordable)
+        donors, energies = quick_anneal(model, *cooling, stream, self._halted)
         change = np.zeros_like(state)
         adopt_better_clusters(model, change, (donors[k] for k in np.argsort(energies)))
         return state ^ change
@@ -99,7 +109,7 @@ class RecombiningPopulation(_BlockPopulation):
     name = "recombination"
 
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
-        super().__init__(problem.model, runtime, steps=2)
+        super().__init__(problem.model, runtime, coupling_seconds=1.5e-7)
         self._generations: list[list[list[np.ndarray]]] = [[[]] for _ in range(self.size)]
 
     def _search(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
@@ -143,6 +153,6 @@ class RecombiningPopulation(_BlockPopulation):
         states = states[np.argsort(energies)]
         adopt_better_clusters(core, change, iter(states))
         if depth < _PARAMETERS.deepest and core.size > _PARAMETERS.smallest_inner:
-            inner = np.vstack([change, states[: min(_PARAMETERS.parents, LANES) - 1]])
+            inner = np.vstack([change, states[: len(parents) - 1]])
             change = self._child(core, inner, stream, depth + 1)
         return parents[0] ^ reduction.expand(change)[blocks]

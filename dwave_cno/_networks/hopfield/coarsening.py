@@ -14,11 +14,20 @@ def agreeing_blocks(model: Model, states: np.ndarray) -> np.ndarray:
     return blocks
 
 
-def strong_blocks(model: Model, noise: float, stream: np.ndarray) -> np.ndarray:
-    """Join each neuron to its strongest neighbour among those that are satisfied when all are off."""
-    blocks = np.empty(model.size, np.uint32)
-    _join_strongest(*model.rows, noise, stream, blocks)
+def strong_blocks(model: Model, noise: float, least: float, stream: np.ndarray) -> np.ndarray:
+    """Join each neuron along its strongest coupling, of those that "all off" satisfies.
+
+    One that is weaker than the share `least` of the model's strongest is not followed.
+    """
+    blocks, floor = np.empty(model.size, np.uint32), -least * model.weights.min(initial=0.0)
+    _join_strongest(*model.rows, noise, floor, stream, blocks)
     return blocks
+
+
+def ball(model: Model, centre: int, least: int) -> np.ndarray:
+    """Return a neuron with all its neighbours, and then theirs until there are `least`."""
+    members = np.empty(model.size, np.uint32)
+    return members[: _grow(model.indptr, model.indices, centre, least, np.zeros(model.size, bool), members)]
 
 
 def contracted(model: Model, base: np.ndarray, blocks: np.ndarray) -> Model:
@@ -29,6 +38,24 @@ def contracted(model: Model, base: np.ndarray, blocks: np.ndarray) -> Model:
     scratch = np.full(count, -1, np.int32), np.empty(model.size, np.int32), np.full(count, -1)
     _add_up(*model.rows, model.linear, base, blocks, *scratch, linear, indptr, indices, weights)
     return Model(linear, indptr, indices[: indptr[-1]], weights[: indptr[-1]], 0.0)
+
+
+@kernel
+def _grow(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    centre: int,
+    least: int,
+    inside: np.ndarray,
+    members: np.ndarray,
+) -> int:
+    members[0], inside[centre], head, tail = centre, True, 0, 1
+    while head < tail < least:
+        for k in range(indptr[members[head]], indptr[members[head] + 1]):
+            if not inside[indices[k]]:
+                members[tail], inside[indices[k]], tail = indices[k], True, tail + 1
+        head += 1
+    return tail
 
 
 @kernel
@@ -68,6 +95,7 @@ def _join_strongest(
     indices: np.ndarray,
     weights: np.ndarray,
     noise: float,
+    floor: float,
     stream: np.ndarray,
     blocks: np.ndarray,
 ) -> None:
@@ -84,7 +112,7 @@ def _join_strongest(
         for k in range(indptr[i], indptr[i + 1]):
             random = advance(random)
             strength = -weights[k] * (1 - noise * 2.0**-16 * below(random, 65536))
-            if strength > strongest:
+            if strength > strongest and -weights[k] > floor:
                 partner, strongest = indices[k], strength
         if blocks[partner] == size:
             blocks[partner], count = count, count + 1

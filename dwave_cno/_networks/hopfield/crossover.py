@@ -1,6 +1,6 @@
 """Cluster exchange between two states of a sparse model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -10,14 +10,16 @@ from ..._problems.quadratic import Model
 _FRUITLESS_DONORS = 4  # in a row, after which the others are not tried
 
 
-def adopt_better_clusters(model: Model, state: np.ndarray, donors: Iterator[np.ndarray]) -> None:
-    """Improve a state in place, from one donor after another, while that pays."""
+def adopt_better_clusters(model: Model, state: np.ndarray, donors: Iterable[np.ndarray]) -> float:
+    """Improve a state in place, from one donor after another. Return the change in energy."""
+    total = 0.0
     scratch, fruitless = (np.empty(model.size, np.uint8), np.empty(model.size, np.uint32)), 0
     for donor in donors:
         change = adopt_clusters(*model.rows, model.linear, state, donor, 0, *scratch)
-        fruitless = 0 if change else fruitless + 1
+        total, fruitless = total + change, 0 if change else fruitless + 1
         if fruitless == _FRUITLESS_DONORS:
-            return
+            break
+    return total
 
 
 @kernel

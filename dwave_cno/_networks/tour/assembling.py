@@ -22,6 +22,7 @@ class AssemblyParameters:
     fewest_cities: int = 150  # below this, kicks alone find the optimum
     seconds_per_leg: float = 1e-8  # a budget of less, for each distance, goes to kicks
     founding_share: float = 0.15  # of the time, for making first tours
+    founding_cities: int = 1300  # beyond this it shrinks, since more generations will be needed
     detours: float = 0.1  # their share of steps that pass over the nearest city
     untimed_tours: int = 30
     most_tours: int = 150
@@ -29,7 +30,7 @@ class AssemblyParameters:
     children: int = 20  # of each pair
     patience: int = 15  # generations in a row that may gain nothing
     cities_per_slice: int = 100_000
-    convergence: float = 1.0  # diversity should fall as this power of the time that is left
+    convergence: float = 0.3  # diversity should fall as this power of the time that is left
 
 
 _PARAMETERS = AssemblyParameters()
@@ -69,12 +70,13 @@ class AssemblingPopulation(TourPopulation):
     def _founders(self, stream: np.ndarray, progress: Callable[[], float]) -> np.ndarray:
         geometry, size, orders = self._geometry, len(self._distances), list[np.ndarray]()
         timed = self.effort.sweeps is None
+        share = _PARAMETERS.founding_share * min(_PARAMETERS.founding_cities / size, 1.0)
         for _ in range(_PARAMETERS.most_tours if timed else _PARAMETERS.untimed_tours):
             tour, place = np.tile(np.arange(size, dtype=np.int32), (2, 1))
             candidates.walk_to_near_cities(*geometry[:2], tour, place, _PARAMETERS.detours, stream)
             moves.descend(geometry, tour, place, tour.copy(), np.ones(size, np.bool_), size)
             orders.append(tour)
-            if self._runtime.clock.halted() or progress() > _PARAMETERS.founding_share:
+            if self._runtime.clock.halted() or progress() > share:
                 break
         return np.array(orders)
 
