@@ -2,12 +2,12 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
+from .._call.clock import Clock
 from .._problems.forms import Form
 from .._problems.polynomial import Polynomial
 from .._problems.quadratic import Model
@@ -21,7 +21,7 @@ _MOST_TERMS = 16  # in one neuron's expansion
 Expansion = dict[frozenset[int], float]
 
 
-def gate_form(model: Model, gates: list[Gate], hurried: Callable[[], bool]) -> Form | None:
+def gate_form(model: Model, gates: list[Gate], clock: Clock) -> Form | None:
     """Return the model as a polynomial in the neurons that are no gate's output."""
     spin = any(len(gate.inputs) == 3 for gate in gates)
     expansions: dict[int, Expansion] = {}  # of each output, as a bit or as a spin
@@ -50,7 +50,7 @@ def gate_form(model: Model, gates: list[Gate], hurried: Callable[[], bool]) -> F
     one: Expansion = {frozenset(): 1.0}
     terms, values = list[frozenset[int]](), list[float]()
     for i, bias in enumerate(linear.tolist()):
-        if hurried():
+        if clock.hurried():
             return None
         row, own = model.row(i), expansion(i)
         partners = zip(model.indices[row].tolist(), weights[row].tolist(), strict=True)
@@ -66,7 +66,7 @@ def gate_form(model: Model, gates: list[Gate], hurried: Callable[[], bool]) -> F
     members = (np.cumsum(kept) - 1)[np.fromiter(itertools.chain.from_iterable(terms), np.int64)]
     sets = Sets(members, np.array(list(map(len, terms)), np.int64))
     polynomial = Polynomial.from_terms(int(kept.sum()), sets, np.array(values), spin)
-    inner = polynomial_form(replace(polynomial, offset=polynomial.offset + offset), hurried)
+    inner = polynomial_form(replace(polynomial, offset=polynomial.offset + offset), clock)
 
     def decode(inner_state: np.ndarray) -> np.ndarray:
         state = np.zeros(model.size, np.uint8)

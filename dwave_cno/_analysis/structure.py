@@ -32,7 +32,7 @@ class Structure(NamedTuple):
 def find_structures(model: Model, given: list[np.ndarray] | None, clock: Clock) -> list[Structure]:
     """Return each reading of the model that deserves a network, the likeliest first."""
     gates = find_gates(model) if given is None and enabled("gates") else []
-    form = gate_form(model, gates, clock.hurried) if gates else None
+    form = gate_form(model, gates, clock) if gates else None
     found = [Structure(form, _summary("gates", 0, 0, 0, len(gates)))] if form else []
     # Where most neurons are gates' outputs, any rows would be only their gadgets.
     if not (form and 2 * len(gates) > model.size):

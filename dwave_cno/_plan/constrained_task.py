@@ -70,7 +70,7 @@ def _simplest_form(program: Program, clock: Clock) -> Form:
     """Use a specialised network where it keeps every constraint."""
     if program.binary.all():
         if not program.num_rows:
-            return plain_form(program.objective, None, "annealed", clock.hurried)
+            return plain_form(program.objective, None, "annealed", clock)
         rows = one_hot_rows(program)
         if len(rows) == program.num_rows == 2 * math.isqrt(program.size):
             grid = find_grid(program.size, program.sets(rows))

@@ -23,7 +23,7 @@ class PolynomialTask(Task):
     def forms(self, settings: Settings, clock: Clock) -> list[Form]:
         if clock.halted():
             return []
-        form = polynomial_form(self._polynomial, clock.hurried)
+        form = polynomial_form(self._polynomial, clock)
         self.num_batches = len(form.problem.batches)
         return [form]
 

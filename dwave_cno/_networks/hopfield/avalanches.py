@@ -44,7 +44,6 @@ class AvalancheParameters(NamedTuple):
     last_acceptance: float = 0.002
     steering: float = 0.1  # the temperature's relative step
     chains_per_sweep: int = 16
-    cycle_chains: int = 3  # for each neuron that a cycle starts chains from
     scrambled_cycles: float = 0.9  # the share that first scramble a ball, and then stay in it
     scrambling: float = 0.5  # at most this share of the ball switches
     smallest_ball: int = 48
@@ -114,7 +113,7 @@ class AvalanchePopulation(AuxiliaryPopulation):
                     # A cycle may have improved one part of the state and spoilt another.
                     adopt_better_clusters(self._model, state, [best[:size] & 1])
                     roots = self._begin_cycle(network, state, rng, may_scramble=cycle > 0)
-                    chains = _PARAMETERS.cycle_chains * len(roots)
+                    chains = len(roots)
                     done, cycle = 0, 1 + chains // _PARAMETERS.chains_per_sweep
                 count = min(sweeps, cycle - done)
                 stretch = done / cycle, (done + count) / cycle, count
