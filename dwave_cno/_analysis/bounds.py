@@ -13,11 +13,12 @@ def with_row_bounds(program: Program) -> Program:
     single = (np.bincount(terms.row, minlength=program.num_rows) == 1) & np.isinf(limits.price)
     single[program.products.row] = False
     row, column, value = terms.select(single[terms.row] & ~program.binary[terms.column])
-    ends = np.sort([limits.low[row] / value, limits.high[row] / value], axis=0)
     whole = program.integral[column]
+    room = limits.tolerance[row] * whole
+    ends = np.sort([(limits.low[row] - room) / value, (limits.high[row] + room) / value], axis=0)
     lower, upper = program.lower.copy(), program.upper.copy()
-    np.maximum.at(lower, column, np.where(whole, np.ceil(ends[0] - 1e-9), ends[0]))
-    np.minimum.at(upper, column, np.where(whole, np.floor(ends[1] + 1e-9), ends[1]))
+    np.maximum.at(lower, column, np.where(whole, np.ceil(ends[0]), ends[0]))
+    np.minimum.at(upper, column, np.where(whole, np.floor(ends[1]), ends[1]))
     sound = lower <= upper
     return replace(
         program,

@@ -27,6 +27,7 @@ MECHANISMS = (
     "shoulders",
     "solo",
     "subproblems",
+    "whole",
 )
 
 _disabled: set[str] = set()

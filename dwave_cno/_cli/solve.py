@@ -112,6 +112,8 @@ def _solving_model(problem: Problem) -> Callable[..., _Solved]:
         if isinstance(problem.model, dimod.ConstrainedQuadraticModel):
             failed = violations(problem.model, sampleset, 0)
             result |= {"feasible": not failed, "violated": _by_name(failed)}
+        if "status" in sampleset.info:
+            result["status"] = sampleset.info["status"]
         result |= problem.explain(sample) or {"sample": _by_name(sample)}
         return (
             result,

@@ -21,6 +21,7 @@ from .entries import body, edge_list
 from .gset import read_gset
 from .lp import read_lp
 from .matrix_market import read_matrix_market
+from .mps import read_mps
 from .npy import read_npy
 from .opb import read_opb
 from .qaplib import read_qaplib
@@ -52,7 +53,9 @@ _TABLE = {
     "npy": Format(read_npy, ".npy", b"\x93NUMPY"),
     "mtx": Format(read_matrix_market, ".mtx .mm", r"%%MatrixMarket"),
     "lp": Format(read_lp, ".lp", r"m(ax|in)imi[sz]e\s*$"),
+    "mps": Format(read_mps, ".mps .qps", r"ROWS\s*$"),
     "opb": Format(read_opb, ".opb", r"\*\s*#variable="),
+    "wbo": Format(read_opb, ".wbo", r"soft\s*:"),
     "cqm": Format(read_cqm_file, ".cqm", b"DIMODCQM"),
     "dqm": Format(read_dqm_file, ".dqm", b"DIMODDQM"),
     "cnf": Format(read_cnf, ".cnf", r"p\s+cnf\b"),

@@ -1,33 +1,207 @@
-"""LP files, through dimod's reader."""
+"""LP files, in CPLEX's format. dimod's own reader drops what it does not know, so is not used."""
 
-import re
+import math
+from collections.abc import Hashable
 
-import dimod
-
+from .._call.checks import excerpt
+from .algebra import Algebra, Row, Sum
 from .content import Problem
+from .lp_sections import Section, Token, sections
 from .source import Source
+from .text import Text
 
-_SENSE = re.compile(
-    r"^[ \t]*+(m(?:ax|in)(?:imi[sz]e|imum)?|subject to|s\.?t\.?)(?=\s|$)",
-    re.IGNORECASE | re.MULTILINE,
-)
-_END = re.compile(r"^[ \t]*+end[ \t]*+$", re.IGNORECASE | re.MULTILINE)
+_SENSES = {"=": "==", "==": "=="}
+_SENSES |= dict.fromkeys(("<=", "=<", "<", "≤"), "<=") | dict.fromkeys((">=", "=>", ">", "≥"), ">=")
+_MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
+_INFINITIES = ("inf", "infinity")
+_REFUSED = {
+    "semi": "semi-continuous variables",
+    "sos": "SOS constraints",
+    "other": "general constraints and piecewise-linear objectives",
+    "minimize": "second objectives",
+    "maximize": "second objectives",
+}
 
 
 def read_lp(source: Source) -> Problem:
-    text = source.text
-    content = re.sub(r"\\.*", "", text.content.replace("−", "-").replace("\xa0", " "))
-    start, end = _SENSE.search(content), _END.search(content)
-    if not start:
-        raise text.error(text.last_line, "the file has no 'Minimize' or 'Maximize' line")
-    if not end:
-        raise text.error(text.last_line, "the file ends without 'End'; is it truncated?")
-    # The reader would take 1,5 for a number and a name.
-    if comma := re.search(r"(?<![^\s+\-=<>])\d++,\d", content[: end.start()][start.start() :]):
-        line = content.count("\n", 0, start.start() + comma.start()) + 1
-        raise text.error(line, "an LP file needs points for decimals, not commas")
-    sense = start[1].lower()[:3]
-    heading = {"max": "Maximize", "min": "Minimize"}.get(sense, "Minimize\nSubject To")
-    with source.blamed("LP"):
-        cqm = dimod.lp.loads(f"{heading}{content[start.end() : end.end()]}\n".encode())
-    return Problem(cqm, sign=-1 if sense == "max" else 1, has_sense=True)
+    model = Algebra(source.text)
+    found = sections(source.text)
+    for section in found:
+        parser = _Parser(source.text, model, section)
+        if section is found[0] and section.kind != "rows":
+            parser.objective()
+        while parser.token.kind != "end":
+            if section.kind in _REFUSED:
+                raise source.text.error(section.line, f"{_REFUSED[section.kind]} are not supported")
+            getattr(parser, section.kind)()
+    sign = -1 if found[0].kind == "maximize" else 1
+    return Problem(model.cqm(sign), sign=sign, has_sense=True)
+
+
+class _Parser:
+    """Each public method reads one statement of the section that it is named for."""
+
+    def __init__(self, text: Text, model: Algebra, section: Section) -> None:
+        self._text, self._model, self._tokens = text, model, section.tokens()
+        self.token, self._next = next(self._tokens), next(self._tokens)
+        self._line = section.line  # of the last token taken
+
+    def objective(self) -> None:
+        self._label()
+        self._model.objective = Row(self.token.line, None, self._sum(in_objective=True))
+        if self.token.kind != "end":
+            raise self._unexpected("'+', '-' or 'Subject To'")
+
+    def rows(self) -> None:
+        row = Row(self.token.line, self._label())
+        if self.token.text == ":":
+            raise self._text.error(row.line, "SOS constraints are not supported")
+        opened, written = None, self.token.kind != "sense"
+        row.terms = self._sum()
+        sense = self._sense()
+        if written and set(row.terms) == {()} and not self._is_lone_number():
+            opened = _MIRRORED[sense]
+            row.limit(opened, row.terms[()])
+            row.terms = self._sum()
+            if self.token.kind == "sense":
+                sense = self._closing(opened)
+                row.limit(sense, self._value())
+        else:
+            row.limit(sense, self._value())
+        if self.token.text == "->":
+            raise self._text.error(row.line, "indicator constraints are not supported")
+        if self.token.line == self._line and self.token.kind != "end" and self._next.text != ":":
+            raise self._unexpected("the row to end, as its variables belong left of the operator")
+        self._model.rows.append(row)
+
+    def bounds(self) -> None:
+        limits = Row(self.token.line, None)
+        senses = []
+        if self.token.kind != "name" or self._is_infinity():
+            value = self._value()
+            senses.append(_MIRRORED[self._sense()])
+            limits.limit(senses[0], value)
+        variable = self._model.variables[self._variable()]
+        if not senses and self.token.text.lower() == "free":
+            senses = ["<=", ">="]
+            self._take()
+        elif not senses or self.token.kind == "sense":
+            senses.append(self._closing(senses[0]) if senses else self._sense())
+            limits.limit(senses[-1], self._value())
+        variable.line = limits.line
+        variable.lower = variable.lower if senses == ["<="] else limits.low
+        variable.upper = variable.upper if senses == [">="] else limits.high
+
+    def general(self) -> None:
+        self._model.variables[self._variable()].integral = True
+
+    def binary(self) -> None:
+        self._model.variables[self._variable()].binary = True
+
+    def _take(self) -> Token:
+        taken, self.token, self._next = self.token, self._next, next(self._tokens)
+        self._line = taken.line
+        return taken
+
+    def _unexpected(self, wanted: str) -> ValueError:
+        kind, text, line = self.token
+        cause = f"expected {wanted}, found {'no more' if kind == 'end' else excerpt(text)}"
+        if text == "," and self._next.kind == "number":
+            cause = "an LP file needs points for decimals, not commas"
+        elif text == ";":
+            cause += "; lp_solve's format is not read, so save it as CPLEX LP or as MPS"
+        return self._text.error(line, cause)
+
+    def _label(self) -> str | None:
+        if self.token.kind in ("name", "number") and self._next.text == ":":
+            label, _ = self._take(), self._take()
+            return label.text
+        return None
+
+    def _variable(self) -> str:
+        if self.token.kind != "name":
+            raise self._unexpected("a variable")
+        self._model.variable(self.token.line, self.token.text)
+        return self._take().text
+
+    def _sense(self) -> str:
+        if self.token.text == ":" == self._next.text:
+            raise self._text.error(self._line, "SOS constraints are not supported")
+        if self.token.kind != "sense":
+            raise self._unexpected("'+', '-', '<=', '>=' or '='")
+        return _SENSES[self._take().text]
+
+    def _closing(self, opened: str) -> str:
+        sense = self._sense()
+        if {opened, sense} != {"<=", ">="}:
+            raise self._text.error(self._line, "both operators of a range must point one way")
+        return sense
+
+    def _sign(self) -> int:
+        sign = 1
+        while self.token.text in ("+", "-"):
+            sign = -sign if self._take().text == "-" else sign
+        return sign
+
+    def _is_infinity(self) -> bool:
+        return self.token.text.lower() in _INFINITIES and self.token.text not in self._model.variables
+
+    def _is_lone_number(self) -> bool:
+        """Whether a row without variables, such as `0 <= 1`, ends here."""
+        ends = self._next.kind == "end" or self._next.line > self.token.line
+        return self.token.kind == "number" and ends
+
+    def _value(self) -> float:
+        sign = self._sign()
+        if self.token.text.lower() in _INFINITIES:
+            self._take()
+            return sign * math.inf
+        if self.token.kind != "number":
+            raise self._unexpected("a number, as variables belong left of the operator")
+        return sign * self._text.exact(self.token.line, self._take().text)
+
+    def _sum(self, in_objective: bool = False, bracketed: bool = False) -> Sum:
+        total, first = Sum(), True
+        while self.token.text in ("+", "-") or (first and self.token.kind not in ("end", "sense")):
+            sign, first = self._sign(), False
+            if self.token.text == "[" and not bracketed:
+                for term, value in self._bracket(in_objective).items():
+                    total.add(term, sign * value)
+            elif self._is_infinity() and self._next.kind == "sense" and not total:
+                total.add((), sign * self._value())
+            else:
+                term, value = self._term()
+                total.add(term, sign * value)
+        return total
+
+    def _term(self) -> tuple[tuple[Hashable, ...], float]:
+        value: float = 1
+        if self.token.kind == "number":
+            value = self._value()
+            if self.token.text == "*":
+                self._take()
+            elif self.token.kind != "name" or self._next.text == ":":
+                return (), value
+        first = self._variable()
+        if self.token.text not in ("*", "^"):
+            return (first,), value
+        if self._take().text == "*":
+            return (first, self._variable()), value
+        if self._value() != 2:
+            raise self._text.error(self._line, "a CQM takes no power but 2")
+        return (first, first), value
+
+    def _bracket(self, in_objective: bool) -> Sum:
+        self._take()
+        inner = self._sum(bracketed=True)
+        if self.token.text != "]":
+            raise self._unexpected("']'")
+        self._take()
+        if self.token.text != "/":
+            if in_objective:  # solvers differ on whether it is then halved
+                raise self._unexpected("'/ 2' after the objective's bracket")
+            return inner
+        self._take()
+        if self._value() != 2:
+            raise self._text.error(self._line, "a bracket can only be divided by 2")
+        return Sum({term: value / 2 if value % 2 else value // 2 for term, value in inner.items()})

@@ -27,6 +27,10 @@ _PACKINGS: dict[bytes, tuple[str, Any]] = {
     b"\xfd7zXZ\x00": ("xz", lzma.open),
     b"BZh": ("bzip2", bz2.open),
 }
+_FOREIGN = {
+    b"PK\x03\x04": "this is a workbook or a zip archive; save the sheet as CSV, or unzip the file",
+    b"\xd0\xcf\x11\xe0": "this is an old Excel workbook; save the sheet as CSV",
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -41,6 +45,9 @@ class Source:
     def __init__(self, path: PathLike, vartype: str | None = None) -> None:
         self.path, self.vartype = Path(path), vartype
         self.data = _read(self.path)
+        for mark, advice in _FOREIGN.items():
+            if self.data.startswith(mark):
+                raise ValueError(f"{self.path}: {advice}")
         self.extension = plain_name(path).suffix.lower()
 
     @cached_property

@@ -21,6 +21,9 @@ _AXES = {
     **{axis: (axis, f"{axis}coord", f"{axis}coordinate") for axis in "xyz"},
 }
 _NAME_HEADINGS = ("name", "city", "town", "place", "label")
+# The headings of a list of entries, which a matrix of three variables could be taken for.
+_PAIRS = ("i j", "u v", "row col", "row column", "source target", "from to", "node1 node2")
+_BIASES = ("bias", "weight", "value", "val", "coefficient", "coeff", "coef", "cost", "data", "qij")
 _SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 
 
@@ -29,6 +32,11 @@ def read_sheet(source: Source) -> Problem | Instance:
     sheet = Sheet(source.text)
     if _coordinate_columns(sheet, sure=True):
         return _cities(source, sheet)
+    headings = _headings(sheet)
+    listed = len(headings) == 3 and (" ".join(headings[:2]) in _PAIRS or headings[2] in _BIASES)
+    if listed and all(len(row) == 3 and sheet.is_number(row[2]) for row in sheet.cells):
+        cause = "these rows look like 'i j bias'; pass format='coo', or else format='matrix'"
+        raise source.text.error(sheet.lines[0], cause)
     labels, matrix = sheet.square()
     legs = completed(matrix.copy()) + np.eye(len(matrix))
     # As a QUBO, such a matrix has nothing to decide: every variable is best left at 0.

@@ -18,6 +18,7 @@ Lines = list[tuple[int, str]]
 
 _LINE = re.compile(r"\S[^\n]*")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
+_WHOLE = re.compile(r"([+-]?[0-9]++)(?:\.0*+)?")
 _NOT_PLAIN = re.compile(r"[^0-9eE+\-.\s]")
 _COMMENT = re.compile(r"#|//|%")
 _SPACED = re.compile(r"[^\s,]\s++[^\s,]")
@@ -86,6 +87,13 @@ class Text:
         if not math.isfinite(value):
             raise self.error(line, f"{excerpt(word)} is too large")
         return value
+
+    def exact(self, line: int, word: str) -> float:
+        """As `number`, but one that is written whole comes as an `int`, with all its digits."""
+        if len(word) < 16 and word.isascii() and word.isdigit():
+            return int(word)
+        value, whole = self.number(line, word), _WHOLE.fullmatch(word.translate(_MINUS_SIGNS))
+        return int(whole[1]) if whole else value
 
     def numbers(self, lines: Lines) -> np.ndarray:
         """Return all the numbers on these lines."""

@@ -1,6 +1,7 @@
 """The task of minimising a model with stated constraints."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -8,40 +9,51 @@ from .._analysis.bounds import with_row_bounds
 from .._analysis.grids import find_grid, grid_form
 from .._analysis.one_hot import one_hot_rows, with_groups
 from .._analysis.plain import plain_form
+from .._analysis.propagation import constructed
 from .._analysis.routes import find_route
 from .._analysis.slack import Slack
 from .._call.clock import Clock
-from .._call.settings import Settings
-from .._networks.constraint.reals import UNBOUNDED
-from .._problems.forms import Form, Quadratic
-from .._problems.program import NO_INTEGER_BOUND, Program
+from .._call.runtime import Runtime
+from .._call.switches import enabled
+from .._problems.forms import Exact, Form, Quadratic
+from .._problems.program import INFEASIBLE, UNBOUNDED, Program
 from .task import Task
+
+_HUGE = 1e15  # a variable without a bound that ends beyond this may be running away
 
 
 class ProgramTask(Task):
+    value_bytes = 8
+
     def __init__(self, program: Program) -> None:
-        self.size, self._program = program.size, program
+        self.size, self.num_rows, self._program = program.size, program.num_rows, program
         self.rounding = 2.0**-50 * abs(program.objective.offset)
         self._slack = Slack(with_row_bounds(program))
 
-    def forms(self, settings: Settings, clock: Clock) -> list[Form]:
-        slack, core = self._slack, self._slack.core
-        if not core.size:
-            return []
+    def forms(self, runtime: Runtime) -> list[Form]:
+        slack, core, clock = self._slack, self._slack.core, runtime.clock
+        exact = Form(Exact(self._program), decode=np.copy)
+        if not core.size or not enabled("network"):
+            return [exact]
         inner = _simplest_form(core, clock)
+        kind: type = np.uint8
         if isinstance(inner.problem, Quadratic):
             self.num_batches = len(inner.problem.batches)
-        kind = np.float64 if isinstance(inner.problem, Program) else np.uint8
-        return [
-            Form(
-                inner.problem,
-                lambda state: inner.encode(
-                    np.clip(state[slack.kept], core.lower, core.upper).astype(kind)
-                ),
-                lambda state: slack.expand(inner.decode(state)),
-                exact=False,
-            )
-        ]
+        elif isinstance(inner.problem, Program):
+            kind = np.float64
+            if core.binding.sum() > len(inner.problem.groups) and enabled("propagation"):
+                self.starts = (slack.expand(constructed(inner.problem, runtime.rng, clock.halted)),)
+                if clock.halted():
+                    return []
+        searched = Form(
+            inner.problem,
+            lambda state: inner.encode(
+                np.clip(state[slack.kept], core.lower, core.upper).astype(kind)
+            ),
+            lambda state: slack.expand(inner.decode(state)),
+            exact=False,
+        )
+        return [searched, exact]
 
     def energy(self, state: np.ndarray) -> float:
         return self._program.energy(state)
@@ -50,19 +62,27 @@ class ProgramTask(Task):
         return self._slack.expand(with_groups(self._slack.core).random_states(rng, 1)[0])
 
     def finish(self, state: np.ndarray) -> np.ndarray:
-        program, huge = self._program, np.abs(state) > 1e15
-        free = np.abs(np.where(state > 0, program.upper, program.lower)) >= NO_INTEGER_BOUND
-        if (huge & free).any() and self.energy(state) < -1e9:
-            raise ValueError(UNBOUNDED)
+        lower, upper = self._program.open_bounds
+        running = (np.abs(state) > _HUGE) & np.isinf(np.where(state > 0, upper, lower))
+        if running.any():
+            further = self.energy(np.where(running, _HUGE * state, state))
+            if further < self.energy(state) - _HUGE < INFEASIBLE / 2:
+                raise ValueError(UNBOUNDED)
         return state + 0.0  # without negative zeros
+
+    def verdict(self, best: np.ndarray, bound: float) -> dict[str, Any]:
+        energy = min(self.energy(best), INFEASIBLE)
+        proved = not self.size or (energy <= bound and (energy < INFEASIBLE) == (bound < INFEASIBLE))
+        if energy < INFEASIBLE:
+            return {"status": "optimal" if proved else "feasible"}
+        return {"status": "infeasible" if proved else "unknown"}
 
     def finishing_seconds(self, rows: int) -> float:
         program = self._program
         terms = (
             len(program.terms.row) + 2 * len(program.products.row) + len(program.objective.weights)
         )
-        # dimod checks the constraints one by one.
-        once = 2500 * program.size + 25_000 * program.num_rows + 150 * terms
+        once = 500 * program.size + 100 * program.num_rows + 30 * terms
         return 1e-9 * (once + rows * (50 * (program.size + terms) + 100_000))
 
 

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._analysis.higher_order import polynomial_form
-from .._call.clock import Clock
-from .._call.settings import Settings
+from .._call.runtime import Runtime
 from .._kernels.bits import free_switches, random_states
 from .._problems.forms import Form
 from .._problems.polynomial import Polynomial
@@ -20,10 +19,10 @@ class PolynomialTask(Task):
             abs(polynomial.offset) + float(np.abs(polynomial.weights).sum())
         )
 
-    def forms(self, settings: Settings, clock: Clock) -> list[Form]:
-        if clock.halted():
+    def forms(self, runtime: Runtime) -> list[Form]:
+        if runtime.clock.halted():
             return []
-        form = polynomial_form(self._polynomial, clock)
+        form = polynomial_form(self._polynomial, runtime.clock)
         self.num_batches = len(form.problem.batches)
         return [form]
 

@@ -1,17 +1,18 @@
 """The task of minimising a binary quadratic model."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from .._analysis.batching import given_batches
 from .._analysis.plain import plain_form
 from .._analysis.structure import find_structures
-from .._call.clock import Clock
-from .._call.settings import Settings
+from .._call.runtime import Runtime
 from .._kernels.bits import free_switches, random_states
 from .._problems import descent
-from .._problems.forms import Form
+from .._problems.forms import Exact, Form
+from .._problems.program import Program
 from .._problems.quadratic import Model
 from .task import Task
 
@@ -30,8 +31,8 @@ class QuadraticTask(Task):
         self._ties: Callable[[np.ndarray], Iterable[np.ndarray]] | None = None
         self._stops: np.ndarray | None = None  # the neurons of a tour, stop by stop
 
-    def forms(self, settings: Settings, clock: Clock) -> list[Form]:
-        model, structures = self._model, []
+    def forms(self, runtime: Runtime) -> list[Form]:
+        model, settings, clock, structures = self._model, runtime.settings, runtime.clock, []
         if settings.method != "paper" and self._groups is not None and not clock.halted():
             given = None if isinstance(self._groups, str) else self._groups
             structures = find_structures(model, given, clock)
@@ -45,7 +46,9 @@ class QuadraticTask(Task):
         self.num_batches, self._ties = len(plain.problem.batches), plain.ties
         if plain.problem.model is model:
             self._order = plain.problem.batches.order
-        return [*(structure.form for structure in structures), plain]
+        forms = [structure.form for structure in structures]
+        exact = [replace(f, problem=Exact(f.problem)) for f in forms if isinstance(f.problem, Program)]
+        return [*forms, plain, *exact[:1]]
 
     def energy(self, state: np.ndarray) -> float:
         return self._model.energy(state)

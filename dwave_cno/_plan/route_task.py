@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .._call.clock import Clock
-from .._call.settings import Settings
+from .._call.runtime import Runtime
 from .._problems.forms import Form, Route
 from .task import Task
 
@@ -12,7 +11,7 @@ class RouteTask(Task):
     def __init__(self, route: Route) -> None:
         self.size, self._route = len(route.distances), route
 
-    def forms(self, settings: Settings, clock: Clock) -> list[Form]:
+    def forms(self, runtime: Runtime) -> list[Form]:
         return [Form(self._route)]
 
     def energy(self, state: np.ndarray) -> float:

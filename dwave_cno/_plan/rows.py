@@ -69,5 +69,5 @@ def distinct_rows(
         rows.add_ties()
         if winner:
             clock.release(0.5)
-            rows.fill(winner.variations())
+            rows.fill(winner.variations([found.state for found in rows.best()]))
     return [found.state for found in rows.best()]

@@ -1,5 +1,6 @@
 """The road from a task to its rows: analyse, plan, search and finish."""
 
+from contextlib import ExitStack, closing
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from .kinds import populate
 from .rows import distinct_rows
 from .task import Task
 
-_BYTES_PER_NEURON = 12  # in each network: the copies of its state, and any velocity
+_COPIES_PER_NETWORK, _COPIES_PER_ROW = 12, 2  # of a state. A velocity counts as eight.
 # Under a time limit, neither many rows nor many initial states may starve the search.
 _FINISHING_SHARE = 0.25
 _MOST_TIMED_STARTS = 64
@@ -30,14 +31,15 @@ def search(task: Task, initial: np.ndarray, runtime: Runtime) -> tuple[np.ndarra
     clock.reserve = task.finishing_seconds(wanted)
     if settings.time_limit and settings.method != "paper" and len(initial) > _MOST_TIMED_STARTS:
         initial = np.array(sorted(np.unique(initial, axis=0), key=task.energy)[:_MOST_TIMED_STARTS])
-    with runtime:
-        forms = task.forms(settings, clock) if task.size else []
+    with runtime, ExitStack() as running:
+        forms = task.forms(runtime) if task.size else []
+        initial = np.array([*initial, *task.starts]) if task.starts else initial
         populations = [(kind, form) for form in forms for kind in populate(form, initial, runtime)]
         prepared = clock.elapsed()
         swarms: list[Swarm] = []
         for population, form in sorted(populations, key=lambda pair: pair[0].auxiliary):
             if not (swarms and clock.halted()):
-                swarms.append(Swarm(population, form, task.energy, settings))
+                swarms.append(Swarm(running.enter_context(closing(population)), form, task.energy, settings))
         outcome = race(swarms, settings, clock, task.rounding) if swarms else None
         info = _describe(task, settings, clock, prepared, outcome)
 
@@ -49,9 +51,8 @@ def search(task: Task, initial: np.ndarray, runtime: Runtime) -> tuple[np.ndarra
         states = states or [task.random_state(runtime.rng)]
         if settings.method == "paper":  # the networks' own bests, alike or not
             return np.array(sorted(map(task.finish, states), key=task.energy)[:wanted]), info
-        return np.array(
-            distinct_rows(task, states, outcome.winner if outcome else None, wanted, clock)
-        ), info
+        rows = distinct_rows(task, states, outcome.winner if outcome else None, wanted, clock)
+        return np.array(rows), info | task.verdict(rows[0], outcome.bound if outcome else -np.inf)
 
 
 def _affordable_rows(task: Task, settings: Settings) -> int:
@@ -65,9 +66,9 @@ def _affordable_rows(task: Task, settings: Settings) -> int:
 
 def _check_memory(task: Task, settings: Settings) -> None:
     networks = settings.population(PAPER_POPULATION if settings.method == "paper" else 1)
-    needed = networks * (_BYTES_PER_NEURON * task.size + 500) + settings.num_reads * (
-        task.size + 50
-    )
+    state = task.value_bytes * task.size
+    needed = networks * (_COPIES_PER_NETWORK * state + 500)
+    needed += settings.num_reads * (_COPIES_PER_ROW * state + task.num_rows + 50)
     if problem := machine.shortfall(needed):
         count = max(networks, settings.num_reads)
         raise ValueError(f"a num_reads or population_size of {count:,} {problem}")

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._call.clock import Clock
-from .._call.settings import Settings
+from .._call.runtime import Runtime
 from .._problems.forms import Form
 
 
@@ -15,12 +14,15 @@ class Task(ABC):
     """A problem in arrays. Its states are rows of `size` numbers."""
 
     size: int
+    value_bytes = 1  # of each number in a state
     rounding = 0.0  # energies this close count as equal
+    num_rows = 0  # constraints, for each of which a row gets a verdict
     num_batches = 0
     structure: dict[str, Any] | None = None
+    starts: tuple[np.ndarray, ...] = ()  # good states that `forms` has constructed
 
     @abstractmethod
-    def forms(self, settings: Settings, clock: Clock) -> list[Form]:
+    def forms(self, runtime: Runtime) -> list[Form]:
         """Analyse the problem, and return the ways to state it. There are none if time is up."""
 
     @abstractmethod
@@ -34,6 +36,10 @@ class Task(ABC):
     def finish(self, state: np.ndarray) -> np.ndarray:
         """Turn a state into a row for the caller. The state may be overwritten."""
         return state
+
+    def verdict(self, best: np.ndarray, bound: float) -> dict[str, Any]:
+        """Return what to add to `info`, given the best row and a proved bound on all energies."""
+        return {}
 
     def twins(self, state: np.ndarray) -> Iterator[np.ndarray]:
         """Yield other states that are likely to have the same energy."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from .batches import Batches
 from .polynomial import Polynomial
+from .program import Program
 from .quadratic import Model
 
 
@@ -50,6 +51,13 @@ class Route:
 
     distances: np.ndarray
     ends: tuple[np.ndarray, np.ndarray] | None  # on a path: each city's cost as first and as last
+
+
+@dataclass(frozen=True)
+class Exact:
+    """A program for HiGHS. A proof about it holds for the caller, unless it is `penalised`."""
+
+    program: Program
 
 
 def _unchanged(state: np.ndarray) -> np.ndarray:

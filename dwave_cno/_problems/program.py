@@ -1,18 +1,23 @@
 """A constrained quadratic model as plain arrays."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._kernels.jit import kernel
 from .quadratic import Model
 from .sets import Sets
 
 # An infeasible state's energy is at least this, and grows with its violation.
 INFEASIBLE = 1e150
-# dimod's bound for an integer that has none. That of a real is larger still.
-NO_INTEGER_BOUND = 2.0**53 - 1
+# dimod's bounds for variables that have none.
+NO_INTEGER_BOUND, NO_REAL_BOUND = 2.0**53 - 1, 1e30
+UNBOUNDED = "the objective is unbounded; give the variables bounds, or add the missing constraint"
+# Violations within this share of a typical coefficient are alike, so that soft rows can decide.
+_GRAIN = 0.1
 
 
 class Terms(NamedTuple):
@@ -41,6 +46,31 @@ class Products(NamedTuple):
 NO_PRODUCTS = Products(np.empty(0, int), np.empty(0, int), np.empty(0, int), np.empty(0))
 
 
+class Lines(NamedTuple):
+    """A sparse matrix by rows or by columns. Line k runs from `starts[k]` to `starts[k + 1]`."""
+
+    starts: np.ndarray
+    indices: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, lines: np.ndarray, indices: np.ndarray, values: np.ndarray, count: int) -> "Lines":
+        starts = np.append(0, np.cumsum(np.bincount(lines, minlength=count))).astype(np.uint32)
+        found = cls(starts, np.empty(len(lines), np.uint32), np.empty(len(lines)))
+        _sort_into(found, starts.copy(), *map(np.ascontiguousarray, (lines, indices, values)))
+        return found
+
+
+@kernel
+def _sort_into(
+    found: Lines, cursor: np.ndarray, lines: np.ndarray, indices: np.ndarray, values: np.ndarray
+) -> None:
+    for k in range(len(lines)):
+        at = cursor[lines[k]]
+        found.indices[at], found.values[at] = indices[k], values[k]
+        cursor[lines[k]] += 1
+
+
 class RowLimits(NamedTuple):
     """Each row's activity belongs between `low` and `high`."""
 
@@ -53,7 +83,7 @@ class RowLimits(NamedTuple):
     @classmethod
     def of(cls, low: Any, high: Any, price: Any, squared: Any) -> "RowLimits":
         low, high, price = (np.array(part, np.float64) for part in (low, high, price))
-        # Tighter than dimod's own test, so that what we call feasible always is.
+        # Enough for rounding. The rows of a CQM get theirs from `feasibility.tolerances`.
         size = np.minimum(np.abs(low), np.abs(high))
         return cls(low, high, price, np.array(squared, bool), 5e-9 + 1e-11 * size)
 
@@ -95,6 +125,30 @@ class Program:
         """Which rows are meant to hold."""
         return np.isinf(self.limits.price) | self.penalised
 
+    @cached_property
+    def by_row(self) -> Lines:
+        return Lines.of(*self.terms, self.num_rows)
+
+    @cached_property
+    def by_column(self) -> Lines:
+        return Lines.of(self.terms.column, self.terms.row, self.terms.value, self.size)
+
+    @cached_property
+    def open_bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        """The bounds, with infinity where a variable has none."""
+        none = np.where(self.integral, NO_INTEGER_BOUND, NO_REAL_BOUND)
+        return (
+            np.where(self.lower > -none, self.lower, -np.inf),
+            np.where(self.upper < none, self.upper, np.inf),
+        )
+
+    @cached_property
+    def grain(self) -> float:
+        """Infeasible states are ranked by their violation in such steps, and then by energy."""
+        hard = np.isinf(self.limits.price)
+        sizes = np.abs(self.terms.value[hard[self.terms.row]])
+        return 0.0 if hard.all() or not len(sizes) else _GRAIN * float(np.median(sizes))
+
     def row_sums(self, values: np.ndarray) -> np.ndarray:
         """Add up one value for each term, row by row."""
         return np.bincount(self.terms.row, values, self.num_rows).astype(np.float64)
@@ -105,8 +159,32 @@ class Program:
         return self.row_sums(self.terms.value * state[self.terms.column]) + products
 
     def violations(self, state: np.ndarray) -> np.ndarray:
-        activity = self.activities(state)
-        return np.maximum(np.maximum(activity - self.limits.high, self.limits.low - activity), 0.0)
+        """Return how far each row is from holding, which is 0 within its tolerance."""
+        activity, limits = self.activities(state), self.limits
+        missed = np.maximum(activity - limits.high, limits.low - activity)
+        if self._largest_sum * max(np.abs(state).max(initial=0.0), 1.0) ** 2 >= 2.0**53:
+            self._count_exactly(state, missed)
+        return np.where(missed > limits.tolerance, missed, 0.0)
+
+    @cached_property
+    def _largest_sum(self) -> float:
+        return float(np.abs(self.terms.value).sum() + np.abs(self.products.value).sum())
+
+    def _count_exactly(self, state: np.ndarray, missed: np.ndarray) -> None:
+        """Redo in Python's integers the rows that must hold exactly, where doubles round."""
+        (row, column, value), (pair_row, left, right, weight) = self.terms, self.products
+        sizes = self.row_sums(np.abs(value * state[column]))
+        sizes += np.bincount(pair_row, np.abs(weight * state[left] * state[right]), self.num_rows)
+        wide = (sizes >= 2.0**53) & (self.limits.tolerance == 0)
+        sums = dict.fromkeys(np.flatnonzero(wide).tolist(), 0)
+        for r, i, a in zip(*self.terms.select(wide[row]), strict=True):
+            sums[r] += int(a) * int(state[i])
+        for r, i, j, a in zip(*self.products.select(wide[pair_row]), strict=True):
+            sums[r] += int(a) * int(state[i]) * int(state[j])
+        for r, total in sums.items():
+            ends = (self.limits.high[r], 1), (self.limits.low[r], -1)
+            gaps = (sign * (total - int(end)) for end, sign in ends if math.isfinite(end))
+            missed[r] = max(gaps, default=0)
 
     def cost(self, state: np.ndarray) -> float:
         """Return the objective alone."""
@@ -114,13 +192,21 @@ class Program:
         paired = model.row_sums(model.weights * state[model.indices]) / 2
         return model.offset + float(((model.linear + paired + self.squares * state) * state).sum())
 
+    def fines(self, violations: np.ndarray) -> float:
+        """Return what the soft rows add to the energy."""
+        price, squared = self.limits.price, self.limits.squared
+        soft = np.flatnonzero(np.isfinite(price))
+        return float(price[soft] @ violations[soft] ** (1 + squared[soft]))
+
     def energy(self, state: np.ndarray) -> float:
-        violation, (_, _, price, squared, tolerance) = self.violations(state), self.limits
-        hard = np.isinf(price)
-        if (broken := hard & (violation > tolerance)).any():
-            return INFEASIBLE * (1 + min(float(violation[broken].sum()), 1e100))
-        fines = price[~hard] * np.where(squared, violation**2, violation)[~hard]
-        return self.cost(state) + float(fines.sum())
+        violations = self.violations(state)
+        energy = self.cost(state) + self.fines(violations)
+        total = min(float(violations[np.isinf(self.limits.price)].sum()), 1e100)
+        if not total:
+            return energy
+        if self.grain:  # the energy is squeezed into less than one step
+            total = min(math.ceil(total / self.grain), 1e100) + math.asinh(energy) / 1500
+        return INFEASIBLE * (1 + total)
 
     def random_states(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Return states near 0, with one winner in each group."""
@@ -132,6 +218,15 @@ class Program:
         for state in states:
             state[groups.members[groups.bounds()[:-1] + rng.integers(groups.sizes)]] = 1
         return states
+
+    def with_winners(self, state: np.ndarray) -> np.ndarray:
+        """Return a copy in which each group has exactly one."""
+        groups, state = self.sets(self.groups), state.copy()
+        owners = np.repeat(np.arange(len(groups)), groups.sizes)
+        ranked = groups.members[np.lexsort((-state[groups.members], owners))]
+        state[groups.members] = 0
+        state[ranked[groups.bounds()[:-1]]] = 1
+        return state
 
     def restricted(self, variables: np.ndarray, rows: np.ndarray) -> "Program":
         """Keep the marked variables and rows. The other variables count as 0."""

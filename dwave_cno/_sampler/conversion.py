@@ -7,6 +7,7 @@ from typing import Any
 import dimod
 import numpy as np
 
+from .._problems.feasibility import tolerances
 from .._problems.program import Products, Program, RowLimits, Terms, binary_program, merged
 from .._problems.quadratic import Model
 
@@ -75,7 +76,8 @@ def read_cqm(cqm: dimod.ConstrainedQuadraticModel) -> tuple[Program, np.ndarray]
     )
     squares = np.bincount(left[square], weight[square], size).astype(float)
     terms, products = terms.select(terms.row < last), products.select(products.row < last)
-    return Program(objective, squares, lower, upper, integral, terms, products, limits), spin
+    program = Program(objective, squares, lower, upper, integral, terms, products, limits)
+    return replace(program, limits=limits._replace(tolerance=tolerances(program, rhs))), spin
 
 
 def read_dqm(dqm: dimod.DiscreteQuadraticModel) -> tuple[Program, np.ndarray]:

@@ -6,7 +6,8 @@ import dimod
 import numpy as np
 
 from .._plan.constrained_task import ProgramTask
-from .._problems.program import INFEASIBLE
+from .._problems.feasibility import doubtful_rows
+from .._problems.program import INFEASIBLE, Program
 from .base import LocalSampler
 from .conversion import read_cqm
 from .labels import read_within
@@ -39,7 +40,8 @@ class CNOCQMSampler(LocalSampler):
 
         Returns:
             Feasible rows, best first. If none was found, the least violated rows, for which
-            `is_feasible` is false.
+            `is_feasible` is false. `info["status"]` is `"optimal"` or `"infeasible"` after a
+            proof, which ends the search, and else `"feasible"` or `"unknown"`.
 
         Raises:
             ValueError: A number is not finite, or the objective is unbounded.
@@ -61,15 +63,38 @@ class CNOCQMSampler(LocalSampler):
             states = states[[task.energy(state) <= least for state in states]]
         samples = np.where(spin, 2 * states - 1, states)
         samples = samples.astype(np.int64) if program.integral.all() else samples
-        checked = dimod.SampleSet.from_samples_cqm((samples, cqm.variables), cqm, sort_labels=False)
-        record = checked.record
+        energies, satisfied = judged(cqm, program, states, samples)
+        feasible = (satisfied | np.isfinite(program.limits.price)).all(axis=1)
+        if not feasible[0] and info["status"] != "infeasible":
+            info["status"] = "feasible" if feasible.any() else "unknown"
+        kept = feasible | ~feasible.any()
         found = columns.sample_set(
-            samples,
-            record.energy,
-            checked.vartype,
+            samples[kept],
+            energies[kept],
+            dimod.INTEGER,
             runtime.settings.num_reads,
-            info | checked.info,
-            is_satisfied=record.is_satisfied,
-            is_feasible=record.is_feasible,
+            info | {"constraint_labels": list(cqm.constraint_labels)},
+            is_satisfied=satisfied[kept],
+            is_feasible=feasible[kept],
         )
         return timed(found, runtime.clock)
+
+
+def judged(
+    cqm: dimod.ConstrainedQuadraticModel, program: Program, states: np.ndarray, samples: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each sample's energy, and which constraints it satisfies. Its state has bits for spins."""
+    energies = np.array(cqm.objective.energies((samples, cqm.variables)), np.float64)
+    satisfied = np.empty((len(states), program.num_rows), bool)
+    for k, state in enumerate(states):
+        missed = program.violations(state)
+        # dimod's own check is slow, so it is asked only where its rounding could matter.
+        for r in np.flatnonzero(doubtful_rows(program, state)):
+            row = cqm.constraints[cqm.constraint_labels[r]]
+            over = float(row.lhs.energies((samples[k : k + 1], cqm.variables))[0]) - row.rhs
+            miss = {"<=": over, ">=": -over, "==": abs(over)}[row.sense.value]
+            if miss > 1e-8 + 1e-6 * abs(row.rhs):
+                missed[r] = miss
+        energies[k] += program.fines(missed)
+        satisfied[k] = missed == 0
+    return energies, satisfied

@@ -43,11 +43,14 @@ def sample_model(model: Any, **parameters: Any) -> dimod.SampleSet:
 def violations(
     cqm: dimod.ConstrainedQuadraticModel, sampleset: dimod.SampleSet, row: int
 ) -> dict[Hashable, float]:
-    """Return how far a row of a CQM's sample set misses each hard constraint that it fails."""
+    """Return how far a row of a CQM's sample set misses each hard constraint that it fails.
+
+    The worst comes first.
+    """
     sample, found = (sampleset.record.sample[row : row + 1], sampleset.variables), {}
     for k in np.flatnonzero(~sampleset.record.is_satisfied[row]):
         label = sampleset.info["constraint_labels"][k]
         constraint = cqm.constraints[label]
         if not constraint.lhs.is_soft():
             found[label] = abs(float(constraint.lhs.energies(sample)[0]) - constraint.rhs)
-    return found
+    return dict(sorted(found.items(), key=lambda item: -item[1]))

@@ -15,6 +15,7 @@ from .._problems.sets import Sets
 from .base import LocalSampler
 from .labels import in_vartype, read_states
 from .results import Columns, timed
+from .stored_polynomial import StoredPolynomial
 
 
 class CNOPolySampler(LocalSampler, dimod.PolySampler):
@@ -52,6 +53,8 @@ def read_polynomial(polynomial: Any) -> tuple[Polynomial, dimod.variables.Variab
             f"expected a dimod.BinaryPolynomial, not {type(polynomial).__name__}; "
             "for a dict, use sample_hubo or sample_hising"
         )
+    if isinstance(polynomial, StoredPolynomial) and polynomial.stored:
+        return polynomial.stored[0], dimod.variables.Variables(polynomial.stored[1])
     terms = list(polynomial)
     # A set's order changes between processes, and a seed must not.
     labels = sorted(set().union(*terms), key=repr)

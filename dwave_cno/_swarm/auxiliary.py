@@ -22,10 +22,10 @@ class AuxiliaryPopulation(Population):
     auxiliary = True
     patience = math.inf
 
-    def __init__(self, runtime: Runtime, sweep_seconds: float, least_seconds: float) -> None:
+    def __init__(self, runtime: Runtime, sweep_seconds: float, least_seconds: float, most: float = math.inf) -> None:
         settings = runtime.settings
         self._runtime, self.least_seconds = runtime, least_seconds
-        self.size = settings.num_threads if settings.time_limit else 1
+        self.size = int(min(settings.num_threads, most)) if settings.time_limit else 1
         self.pace = Pace(runtime.clock, runtime.workers, self.size, sweep_seconds, 0)
         self._starts: np.ndarray | None = None
 

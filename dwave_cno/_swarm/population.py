@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,7 +38,11 @@ class Population(ABC):
     ladder: np.ndarray | None = None  # the temperatures of a full anneal
     migrant: np.ndarray | None = None  # a rival's state, from which one network restarts next
     auxiliary = False  # whether it is a general move, that runs beside the problem's own networks
-    least_seconds = 0.0  # that a turn is worth starting for
+    least_seconds = 0.0  # that a turn is worth starting for; infinite once it has no more to do
+    least_share = 0.0  # of the leader's time, however little it gains
+    entitled = False  # to a first turn, however small the budget
+    consults = False  # whether it is given the record from the start, and `peers`
+    peers: Sequence[np.ndarray] = ()  # the best states of the other swarms' networks
     proved = False  # whether it has shown that nothing is better than its best state
     effort = Effort(0)  # what the next iteration may spend
 
@@ -86,3 +91,7 @@ class Population(ABC):
     def decode(self, state: np.ndarray) -> np.ndarray:
         """Return a state as the problem spells it."""
         return state
+
+    def close(self) -> None:
+        """Release whatever runs between turns."""
+        return None

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from .._call.clock import Clock
 from .._call.settings import Settings
+from .._problems.program import INFEASIBLE
 from .pace import Effort
+from .population import Population
 from .schedule import Schedule
 from .swarm import Swarm
 
@@ -27,7 +29,8 @@ _PARAMETERS = RaceParameters()
 class Outcome:
     history: list[list[float]]  # iteration, seconds, best energy
     stop_reason: str
-    winner: Swarm  # the best of those that are not auxiliary
+    winner: Swarm  # the best of those that are not auxiliary, if there are any
+    bound: float  # no energy is lower, by a proof; or minus infinity
 
 
 @dataclass
@@ -36,74 +39,92 @@ class _Rival:
     share: float = _PARAMETERS.first_share
     credit: float = 0.0  # seconds that it may still spend
 
+    @property
+    def population(self) -> Population:
+        return self.swarm.population
+
 
 class _Race:
     def __init__(self, swarms: list[Swarm], schedule: Schedule, clock: Clock, rounding: float):
         self._schedule, self._clock, self._rounding = schedule, clock, rounding
         self._rivals = [_Rival(swarm) for swarm in swarms]
-        self._holder = self.leader = self._rivals[0]  # of the record, and of the largest share
+        self._holder = self._leader = self._rivals[0]  # of the record, and of the largest share
+        self.bound = -math.inf
 
     @property
     def record(self) -> float:
         return self._holder.swarm.best_energy
 
     @property
+    def active(self) -> list[_Rival]:
+        return [rival for rival in self._rivals if rival.population.least_seconds < math.inf]
+
+    @property
     def winner(self) -> Swarm:
-        rivals = self._holder, self.leader, *self._rivals
-        swarms = [rival.swarm for rival in rivals if not rival.swarm.population.auxiliary]
+        rivals = self._holder, self._leader, *self._rivals
+        own = [rival for rival in rivals if not rival.population.auxiliary]
+        swarms = [rival.swarm for rival in own or rivals]
         lowest = min(swarm.best_energy for swarm in swarms)
         return next(swarm for swarm in swarms if swarm.best_energy <= lowest + self._rounding)
 
     def trial(self) -> None:
-        """Run each rival briefly, from states of its own. The best one leads."""
-        efforts = [self._schedule.trial(rival.swarm.population) for rival in self._rivals]
+        """Run each rival briefly, most of them from states of their own. The best one leads."""
+        efforts = [self._schedule.trial(rival.population) for rival in self._rivals]
         if not any(efforts[1:]):
-            efforts[0] = self._schedule.lead(self.leader.swarm.population, trial=False)
+            efforts[0] = self._schedule.lead(self._leader.population, trial=False)
         for rival, effort in zip(self._rivals, efforts, strict=True):
             if effort and (rival is self._rivals[0] or not self._is_over()):
-                self._run(rival, effort)
-        self.leader, self._holder.share = self._holder, 1.0
+                self._run(rival, effort, rival.population.consults)
+        self._holder.share = 1.0
+        self._elect(self._holder)
 
     def round(self) -> None:
         """Give the leader one iteration, and any other rival the time that it has earned."""
-        leader, schedule = self.leader, self._schedule
-        left = self._clock.remaining()
+        leader, schedule = self._leader, self._schedule
+        others, left = [r for r in self.active if r is not leader], self._clock.remaining()
         rivalry = sum(
-            rival.share
-            for rival in self._rivals
-            if rival is not leader
-            and rival.credit + rival.share * left > rival.swarm.population.least_seconds
+            r.share for r in others if r.credit + r.share * left > r.population.least_seconds
         )
-        spent = self._challenge(leader, schedule.lead(leader.swarm.population, rivalry=rivalry))
-        for rival in self._rivals:
-            if rival is not leader and not self._is_over():
+        spent = self._challenge(leader, schedule.lead(leader.population, rivalry=rivalry))
+        for rival in others:
+            if not self._is_over():
                 rival.credit += spent * rival.share
-                if effort := schedule.aside(rival.swarm.population, rival.credit):
+                if effort := schedule.aside(rival.population, rival.credit):
                     rival.credit -= self._challenge(rival, effort)
-        self.leader = max((leader, *self._rivals), key=lambda rival: rival.share)
-        largest = self.leader.share
-        for rival in self._rivals:
-            rival.share = max(rival.share / largest, _PARAMETERS.least_share)
+        self._elect(leader)
+
+    def _elect(self, leader: _Rival) -> None:
+        active = self.active or [leader]
+        self._leader = max(active, key=lambda rival: (rival.share, rival is leader))
+        largest = self._leader.share
+        for rival in active:
+            least = max(_PARAMETERS.least_share, rival.population.least_share)
+            rival.share = max(rival.share / largest, least)
 
     def _is_over(self) -> bool:
-        return self._clock.halted() or self._holder.swarm.population.proved
+        return self._clock.halted() or -math.inf < self.bound < INFEASIBLE
 
     def _challenge(self, rival: _Rival, effort: Effort) -> float:
         """Run a rival from the best state so far, and revise its share."""
         record = self.record
-        if rival.swarm.best_energy > record + self._rounding:
-            rival.swarm.welcome(self._holder.swarm.best_state())
-        spent = self._run(rival, effort)
+        spent = self._run(rival, effort, informed=True)
         if rival.swarm.best_energy < record - self._rounding:
-            rival.share = min(rival.share * _PARAMETERS.reward, 1.0 + (rival is not self.leader))
-        elif not rival is self.leader is self._holder:
+            rival.share = min(rival.share * _PARAMETERS.reward, 1.0 + (rival is not self._leader))
+        elif not rival is self._leader is self._holder:
             rival.share *= _PARAMETERS.decay
         return spent
 
-    def _run(self, rival: _Rival, effort: Effort) -> float:
-        spent = self._schedule.run(rival.swarm, effort)
-        if rival.swarm.best_energy < self.record - self._rounding or rival.swarm.population.proved:
+    def _run(self, rival: _Rival, effort: Effort, informed: bool) -> float:
+        swarm = rival.swarm
+        if informed and swarm.best_energy > self.record + self._rounding:
+            swarm.welcome(self._holder.swarm.best_state())
+        if rival.population.consults:
+            swarm.consult([other.swarm for other in self._rivals if other is not rival])
+        spent = self._schedule.run(swarm, effort)
+        if swarm.best_energy < self.record - self._rounding:
             self._holder = rival
+        if rival.population.proved:
+            self.bound = min(swarm.best_energy, INFEASIBLE)
         return spent
 
 
@@ -118,10 +139,11 @@ def race(swarms: list[Swarm], settings: Settings, clock: Clock, rounding: float)
             stalled = 0 if lowest < best - rounding else stalled + 1
             best = min(best, lowest)
             history.append([len(history) + 1, clock.elapsed(), best])
-            winner = rivals.winner
+            winner, bound = rivals.winner, rivals.bound
             reason = schedule.stop_reason(winner.population, best - rounding, stalled)
-            if any(swarm.population.proved for swarm in swarms):
-                reason = "proof"
-            if reason:
-                return Outcome(history, reason, winner)
+            # Where nothing is feasible, the search goes on while it lessens the violation.
+            if bound > -math.inf and (bound < INFEASIBLE or stalled):
+                reason = reason if reason == "energy_threshold" else "proof"
+            if reason or not rivals.active:
+                return Outcome(history, reason or "max_iterations", winner, bound)
             rivals.round()

@@ -37,7 +37,8 @@ class Schedule:
         self._timed = settings.time_limit is not None
         self._budget = max(clock.remaining(), 0.0)
         if not self._timed:
-            self._budget = max(self._nominal_seconds(p) for p in populations if not p.auxiliary)
+            own = [population for population in populations if not population.auxiliary]
+            self._budget = max(map(self._nominal_seconds, own), default=0.0)
         self._iteration, self._trials = 0, int(len(populations) > 1)
         self._overhead: dict[int, float] = {}  # seconds of an iteration that are not annealing
         self._bar = ProgressBar(settings.progress)
@@ -51,6 +52,8 @@ class Schedule:
     def trial(self, population: Population) -> Effort | None:
         """Return a rival's first effort, or None if the budget is too small to try it."""
         share = _PARAMETERS.trial_share if self._timed else _PARAMETERS.untimed_trial_share
+        if population.entitled:
+            return self._lasting(population, max(share * self._budget, population.least_seconds))
         if population.auxiliary:
             return self.aside(population, share * self._budget)
         if self._settings.max_iterations == 1 and self._timed:
@@ -83,7 +86,7 @@ class Schedule:
             if not self._timed and self._nominal_seconds(population) < _PARAMETERS.cheap_seconds:
                 return self.lead(population)
         shortest = max(_PARAMETERS.shortest_turn_share * self._budget, population.least_seconds)
-        if min(credit, self._clock.remaining()) < shortest:
+        if min(credit, self._clock.remaining()) < shortest or shortest == math.inf:
             return None
         return self._lasting(population, credit)
 
@@ -129,7 +132,7 @@ class Schedule:
             return math.inf
         if settings.patience is not None:
             return _PARAMETERS.most_iterations
-        if settings.num_sweeps is not None:
+        if settings.num_sweeps is not None or population.auxiliary:
             return 3
         return self._trials + _iterations(population, population.default_sweeps)
 

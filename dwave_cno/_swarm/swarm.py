@@ -15,6 +15,7 @@ from .pace import Effort
 from .population import Population
 
 _TRIAL_PATIENCE = 3
+_MOST_PEERS = 4  # states of each other swarm
 
 
 @dataclass(frozen=True)
@@ -55,18 +56,22 @@ class Swarm:
         self._note_leader()
 
     def best_state(self) -> np.ndarray:
-        return self._translated(self._best()[0]).state
+        return self._translated(self._best(1)[0]).state
 
     def welcome(self, state: np.ndarray) -> None:
-        self.population.migrant = self.population.encode(self._form.encode(state))
+        self.population.migrant = self._encoded(state)
+
+    def consult(self, others: list["Swarm"]) -> None:
+        states = [found.state for other in others for found in other._translated_best(_MOST_PEERS)]
+        self.population.peers = [self._form.encode(state) for state in states]
 
     def candidates(self) -> list[Candidate]:
         """Return the best states found."""
-        return [self._translated(found) for found in self._best()]
+        return self._translated_best(self._keep)
 
-    def variations(self) -> Iterator[list[Candidate]]:
-        """Yield batches of states near the best ones, wandering further with every batch."""
-        states = np.array([found.state for found in self._best()])
+    def variations(self, best: list[np.ndarray]) -> Iterator[list[Candidate]]:
+        """Yield batches of states near these, wandering further with every batch."""
+        states = np.array([self._encoded(state) for state in best[: self.population.size]])
         states = states[np.arange(self.population.size) % len(states)]
         for turn in itertools.count():
             varied, energies = self.population.nearby(states)
@@ -83,7 +88,7 @@ class Swarm:
         """Alternate with the explorer, if fresh starts fail and it proves able to keep up."""
         reached = self._memory.leader_energy if self._memory else math.inf
         record = self._retired[0].energy if self._retired else math.inf
-        self._retired, patience = self._best(), self._patience
+        self._retired, patience = self._best(self._keep), self._patience
         if self._running is not self.population:
             if self._explorations == 1 and reached > record + self._running.allowed_lag:
                 self._explorer = None
@@ -107,15 +112,21 @@ class Swarm:
         state = self._form.decode(self.population.decode(found.state.copy()))
         return Candidate(found.energy if self._form.exact else self._judge(state), state)
 
-    def _best(self) -> list[Candidate]:
+    def _encoded(self, state: np.ndarray) -> np.ndarray:
+        return self.population.encode(self._form.encode(state))
+
+    def _translated_best(self, count: int) -> list[Candidate]:
+        return [self._translated(found) for found in self._best(count)]
+
+    def _best(self, count: int) -> list[Candidate]:
         found = list(self._retired)
         if memory := self._memory:
             found += [
                 Candidate(float(memory.energies[k]), memory.states[k].copy())
-                for k in np.argsort(memory.energies, kind="stable")[: self._keep]
+                for k in np.argsort(memory.energies, kind="stable")[:count]
                 if memory.energies[k] < np.inf
             ]
         found.sort(key=lambda candidate: candidate.energy)
         if self._retired:  # each fresh start tends to find the same best states again
             found = list({candidate.state.tobytes(): candidate for candidate in found}.values())
-        return found[: self._keep]
+        return found[:count]

@@ -7,22 +7,16 @@ from ..._kernels.noise import EXPONENTIALS, rung, table_index
 from .arrays import FULL_PRICE, Network
 from .changes import account, keep, penalty, push, undo
 from .moves import build_move, draw
+from .parameters import PARAMETERS as _P
 
-# The share by which a violated row's weight rises at a tick, early and late in an anneal.
-_FIRST_RISE, _LAST_RISE = 0.011, 0.0022
-_FALL_PER_RISE = 1.8
-# Weights rise faster for each hundred ticks without a feasible state, up to these factors.
-_MOST_HASTE, _MOST_HASTE_IF_NEVER_FEASIBLE = 4.0, 30.0
-# Many rows get few ticks, and rarely all hold by chance. Their weights rise by the anneal's
-# clock, and near its end so do those of the rows that hold.
-_MANY_ROWS, _URGENCY = 10_000, 200.0
-_LIGHTEST, _HEAVIEST = 0.02, 1e9  # of a row's usual weight
 
 
 @helper
-def _save_if_best(net: Network, best: np.ndarray) -> None:
+def save_if_best(net: Network, best: np.ndarray, more_violation: float) -> None:
     tally = net.tally[0]
-    violation, energy = tally.violation if tally.broken else 0.0, tally.objective + tally.fines
+    violation = (tally.violation if tally.broken else 0.0) + more_violation
+    violation = np.ceil(violation / net.grain) if net.grain else violation
+    energy = tally.objective + tally.fines
     if (violation, energy) < (tally.best_violation, tally.best_energy):
         tally.best_violation, tally.best_energy = violation, energy
         tally.best_fines = tally.fines
@@ -47,47 +41,60 @@ def refresh(net: Network, order: np.ndarray, best: np.ndarray) -> None:
     for r in range(len(net.rows)):
         net.rows[r].penalty = penalty(net, net.rows[r], net.rows[r].activity)
         account(net, r, net.rows[r].activity, 1)
-    _save_if_best(net, best)
+    save_if_best(net, best, 0.0)
 
 
 @helper
-def _is_promising(net: Network, temperature: float) -> bool:
+def _is_promising(net: Network, temperature: float, progress: float) -> bool:
     """Whether mending the rows could give a new best state."""
     tally = net.tally[0]
     energy = tally.objective
     for r in range(len(net.rows) if net.has_soft_rows else 0):
         energy += net.rows[r].penalty if net.rows[r].usual == FULL_PRICE else 0.0
-    return tally.best_violation > 0 or energy < tally.best_energy - temperature
+    # Rows that may never hold must leave the soft ones some of the time.
+    pressing = tally.best_violation > 0 and not (net.grain and progress < _P.soft_share)
+    return pressing or energy < tally.best_energy - temperature
 
 
 @helper
-def _reweigh(net: Network, temperature: float, progress: float, share: float) -> None:
+def reweigh(net: Network, temperature: float, progress: float, share: float) -> None:
     """Raise the violated rows' weights while the state is promising, and else lower all.
 
     So the network hovers where a feasible state would just beat the best one. `share` is this
     tick's part of the anneal.
     """
-    tally, promising = net.tally[0], _is_promising(net, temperature)
-    pace = _FIRST_RISE * (_LAST_RISE / _FIRST_RISE) ** progress
-    lost = tally.best_violation > 0 or tally.best_fines > 100 * temperature
-    tally.drought = tally.drought + 1 if promising else 0
-    haste = min(
-        1 + tally.drought / 100,
-        _MOST_HASTE_IF_NEVER_FEASIBLE if lost else _MOST_HASTE,
+    tally, promising = net.tally[0], _is_promising(net, temperature, progress)
+    rise = _P.first_rise * (_P.last_rise / _P.first_rise) ** progress
+    tally.rising_ticks = tally.rising_ticks + 1 if promising else 0
+    never_held = tally.best_violation > 0 or tally.best_fines > _P.ruinous_fines * temperature
+    speedup = min(
+        1 + tally.rising_ticks / _P.ticks_per_speedup,
+        _P.most_speedup_if_infeasible if never_held else _P.most_speedup,
     )
-    urgency = min(_URGENCY * share * progress, 1.0) if len(net.rows) > _MANY_ROWS else 0.0
-    held = 1 + urgency * progress**8 / 2 if promising else 1 - _FALL_PER_RISE * pace
-    broken = 1 + max(pace * haste, urgency) if promising else held
+    held = broken = 1 - _P.fall_per_rise * rise
+    if promising:
+        held, broken = 1.0, 1 + rise * speedup
+    if promising and len(net.rows) > _P.many_rows:
+        # Many rows get few ticks, and rarely all hold by chance. So their weights rise by the
+        # anneal's own clock, and in its closing stretch even those of the rows that hold.
+        clocked = min(_P.clocked_rise * share * progress, 1.0)
+        held, broken = 1 + clocked * progress**_P.closing_power / 2, max(broken, 1 + clocked)
     tally.violation, tally.fines, tally.broken = 0.0, 0.0, 0
     for r in range(len(net.rows)):
         row = net.rows[r]
         if row.usual != FULL_PRICE:
             over = row.over * (broken if row.activity > row.high + row.tolerance else held)
             under = row.under * (broken if row.activity < row.low - row.tolerance else held)
-            row.over = min(max(over, _LIGHTEST * row.usual), _HEAVIEST * row.usual)
-            row.under = min(max(under, _LIGHTEST * row.usual), _HEAVIEST * row.usual)
+            row.over = min(max(over, _P.lightest * row.usual), _P.heaviest * row.usual)
+            row.under = min(max(under, _P.lightest * row.usual), _P.heaviest * row.usual)
         row.penalty = penalty(net, row, row.activity)
         account(net, r, row.activity, 1)
+
+
+@helper
+def moves_per_tick(net: Network) -> int:
+    """Reweighing visits every row, and must not cost more than the moves between."""
+    return _P.rows_per_move + len(net.rows) // _P.rows_per_move
 
 
 @helper
@@ -100,7 +107,7 @@ def _is_fresh(net: Network) -> bool:
     tally.kept += 1
     for k in range(tally.length):
         variable = net.variables[net.chain[k].variable]
-        fresh |= tally.kept - variable.last_kept > min(8, len(net.variables) // 3)
+        fresh |= tally.kept - variable.last_kept > min(_P.resting_moves, len(net.variables) // 3)
         variable.last_kept = tally.kept
     return fresh
 
@@ -110,19 +117,19 @@ def anneal(
     net: Network, ladder: np.ndarray, best: np.ndarray, start: float, stop: float, moves: int
 ) -> None:
     """Offer this many moves, and keep the best state met in `best`."""
-    tally, tick = net.tally[0], 16 + len(net.rows) // 16
+    tally, tick = net.tally[0], moves_per_tick(net)
     for move in range(moves):
         temperature = ladder[rung(start, stop, move, moves)]
         allowance = temperature * EXPONENTIALS[table_index(draw(net))]
-        cost = build_move(net, allowance)
+        cost = build_move(net, allowance, -1)
         if cost < allowance:
             tally.uphill += _is_fresh(net) and cost > temperature / 2
             keep(net)
-            _save_if_best(net, best)
+            save_if_best(net, best, 0.0)
         else:
             undo(net, 0)
         tally.since_tick += 1
         if tally.since_tick >= tick:
             tally.since_tick = 0
             share = (stop - start) / moves
-            _reweigh(net, temperature, start + share * move, share * tick)
+            reweigh(net, temperature, start + share * move, share * tick)

@@ -67,7 +67,7 @@ TALLY = np.dtype(
         ("best_fines", "f8"),
         *((name, "i8") for name in ("violated", "unsaved", "length", "logged")),  # lists' lengths
         ("since_tick", "i8"),  # moves since the weights changed
-        ("drought", "i8"),  # ticks for which they have only risen
+        ("rising_ticks", "i8"),  # ticks for which they have only risen
         ("kept", "i8"),  # moves
         ("uphill", "i8"),  # those with a cost, that did not just undo a recent one
         ("random", "u8"),
@@ -76,12 +76,13 @@ TALLY = np.dtype(
 
 
 class Network(NamedTuple):
-    """What the kernels work on. Networks share the first seven."""
+    """What the kernels work on. Networks share the first eight."""
 
     couplings: Couplings
     links: np.ndarray  # for each variable, the entries whose slopes depend on it
     curvatures: np.ndarray  # each entry's coefficient of its variable's square, if any has one
     members: np.ndarray  # a hash table from a group and a row to a variable that is in both
+    grain: float  # as the program's
     has_soft_rows: bool
     has_products: bool
     rivals_meet: bool  # whether two members of a group can change the same row

@@ -7,11 +7,10 @@ import numpy as np
 from ..._kernels.jit import helper
 from ..._problems.couplings import add_row, coupling
 from .arrays import Network
+from .parameters import PARAMETERS as _P
 
 # Unsigned indices spare numba its check for negative ones.
 at = np.uint32
-
-_SHOULDER_SHARE = 0.6
 
 
 @helper
@@ -38,7 +37,7 @@ def penalty(net: Network, row: Any, activity: float) -> float:
     if net.has_soft_rows and row.price < np.inf:
         weighted = min(weighted, fine(row, max(beyond, 0.0)))
     used = (beyond if beyond < 0 else 0.0) + row.shoulder
-    return weighted + _SHOULDER_SHARE * weight * (used if used > 0 else 0.0)
+    return weighted + _P.shoulder_share * weight * (used if used > 0 else 0.0)
 
 
 @helper
@@ -59,10 +58,10 @@ def _shift(net: Network, k: int, value: float, step: float) -> float:
 
 
 @helper
-def cost_of(net: Network, i: int, step: float, dread: float) -> float:
+def cost_of(net: Network, i: int, step: float, discount: float) -> float:
     """Return the change in objective and penalties, if variable i took this step too.
 
-    A penalty that rises counts `dread` times.
+    A penalty that rises counts `discount` times.
     """
     variable, cost = net.variables[at(i)], _objective_change(net, i, step)
     for k in range(variable.first, variable.priced):
@@ -70,7 +69,7 @@ def cost_of(net: Network, i: int, step: float, dread: float) -> float:
         change = (
             penalty(net, row, row.activity + _shift(net, k, variable.value, step)) - row.penalty
         )
-        cost += min(change, dread * change)
+        cost += min(change, discount * change)
     return cost
 
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._call.switches import enabled
 from ..._problems.couplings import lookup_table
-from ..._problems.program import Program
+from ..._problems.program import Program, RowLimits
 from .arrays import (
     BINARY,
     CHANGE,
@@ -24,10 +25,8 @@ from .arrays import (
     Network,
     member_key,
 )
+from .parameters import PARAMETERS as _P
 
-TINY = 64  # variables
-_STIFF = 3
-_MANY_ITEMS = 10
 
 
 class Layout:
@@ -77,6 +76,11 @@ class Layout:
         self._rows = np.zeros(program.num_rows, ROW)
         for name, values in program.limits._asdict().items():
             self._rows[name] = values
+        # A real can meet a row exactly, and must not make a profit of its tolerance.
+        movable = ~program.integral & (program.lower < program.upper)
+        exact = row[movable[self._owners]]
+        strict = RowLimits.of(*program.limits[:4]).tolerance
+        self._rows["tolerance"][exact] = np.minimum(strict, program.limits.tolerance)[exact]
         self._stacks = np.zeros(2 * program.num_rows, STACK)
         lengths = np.repeat(np.bincount(row, minlength=program.num_rows), 2)
         self._stacks["base"] = np.cumsum(lengths) - lengths
@@ -94,7 +98,7 @@ class Layout:
         self._members, self._rivals_meet = self._member_table()
         self.step = self._typical_step()
         self._rows["usual"] = self._usual_weights()
-        self._rows["shoulder"] = self._shoulders()
+        self._rows["shoulder"] = self._shoulders() * enabled("shoulders")
 
     @property
     def group_of(self) -> np.ndarray:
@@ -121,6 +125,7 @@ class Layout:
             links,
             self._curvatures,
             self._members,
+            self.program.grain,
             bool(np.isfinite(self.program.limits.price).any()),
             len(self._curvatures) > 0,
             self._rivals_meet,
@@ -171,7 +176,7 @@ class Layout:
         means = np.where(means > 0, means, 1.0)
         # A soft row that is no dearer than the objective is simply part of it.
         limits = self.program.limits
-        cheap = limits.price * np.where(limits.squared, means**2, means) < _STIFF * self.step
+        cheap = limits.price * np.where(limits.squared, means**2, means) < _P.stiff * self.step
         return np.where(cheap, FULL_PRICE, self.step / means)
 
     def _shoulders(self) -> np.ndarray:
@@ -187,5 +192,5 @@ class Layout:
         roomy = program.limits.high - program.limits.low > 4 * width
         roomy &= np.abs(program.row_sums(np.sign(program.terms.value))) == counts  # one sign
         roomy[program.products.row] = False
-        roomy &= program.size > TINY  # there the one best packing often uses all the room
-        return width * (roomy & (counts >= _MANY_ITEMS) & (self._rows["usual"] != FULL_PRICE))
+        roomy &= program.size > _P.tiny  # there the one best packing often uses all the room
+        return width * (roomy & (counts >= _P.many_items) & (self._rows["usual"] != FULL_PRICE))

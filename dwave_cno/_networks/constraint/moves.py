@@ -8,16 +8,9 @@ from ..._kernels.jit import helper
 from ..._kernels.noise import advance, below
 from .arrays import BINARY, INTEGER, LONGEST_CHAIN, REAL, Network, member_key
 from .changes import at, cost_of, excess, try_change, undo
+from .parameters import PARAMETERS as _P
 
-_REPAIR_SHARE = 0.4  # of moves start at a violated row
-_FREE_SHARE = 0.25  # of the others start at any variable, and the rest at any row
-_EXCHANGE_SHARE = 0.8
-_FIRST_TRIES, _REPAIR_TRIES = 2, 10
 _MOST_LINKS = LONGEST_CHAIN // 2  # a link in a group is two changes
-# The chance that a chain may go on. An equality is rarely mended by one change.
-_ONWARD_TIGHT, _ONWARD_LOOSE = 0.85, 0.3
-# A penalty that the next link may mend counts for less, when candidates are ranked.
-_DREAD = 0.8
 
 _member_key = helper(member_key)
 
@@ -29,14 +22,14 @@ def draw(net: Network) -> np.uint64:
 
 
 @helper
-def _uniform(net: Network) -> float:
+def uniform(net: Network) -> float:
     return np.int64(draw(net) >> np.uint64(11)) * 2.0**-53
 
 
 @helper
 def _lately_used(net: Network, stack: Any) -> Any:
     """Draw from a stack, mostly near its top: few variables are ever worth changing."""
-    share = _uniform(net)
+    share = uniform(net)
     return net.items[
         at(stack.base + stack.count - 1 - np.int64(share * share * share * stack.count))
     ]
@@ -82,16 +75,16 @@ def _free_step(net: Network, i: int) -> float:
     if choice < 2 and variable.square > 0:
         step = -net.fields[at(i)] / (2 * variable.square) - variable.value
     elif choice == 2 and span < 1e15:
-        step = span if _uniform(net) < 0.5 else -span
+        step = span if uniform(net) < 0.5 else -span
     else:
         reach = min(span, 4 * abs(variable.value) + 4)
         finest = 1.0 if variable.kind == INTEGER else 1e-5 * reach
         step = (
-            finest * (reach / finest) ** _uniform(net)
+            finest * (reach / finest) ** uniform(net)
             if choice < 6 or variable.kind == REAL
             else 1.0
         )
-        step = step if _uniform(net) < 0.5 else -step
+        step = step if uniform(net) < 0.5 else -step
         # Without a bound, a variable that costs nothing would wander off, and drown its rows.
         if span > 1e15 and step * slope >= 0 and abs(variable.value + step) > abs(variable.value):
             step = min(max(step, -1.0), 1.0)
@@ -101,7 +94,7 @@ def _free_step(net: Network, i: int) -> float:
 @helper
 def _replacement(net: Network, group: int, freed: int) -> Any:
     """Choose a group's next winner. One in the row that the move has freed makes an exchange."""
-    if freed >= 0 and _uniform(net) < _EXCHANGE_SHARE:
+    if freed >= 0 and uniform(net) < _P.exchange_share:
         i = net.members[at(_member_key(group, freed) & (len(net.members) - 1))]
         if net.variables[i].group == group and net.variables[i].value == 0:
             return np.int64(i)
@@ -110,7 +103,7 @@ def _replacement(net: Network, group: int, freed: int) -> Any:
 
 @helper
 def _best_through(
-    net: Network, r: int, side: int, tries: int, freed: int, dread: float
+    net: Network, r: int, side: int, tries: int, freed: int, discount: float
 ) -> tuple[Any, float, float]:
     """Return the cheapest of a few changes that push row r to this side, and its cost."""
     row, stack = net.rows[at(r)], net.stacks[at(2 * r + side)]
@@ -133,9 +126,9 @@ def _best_through(
             cost = (
                 try_change(net, winner, -1.0)
                 if net.rivals_meet
-                else cost_of(net, winner, -1.0, dread)
+                else cost_of(net, winner, -1.0, discount)
             )
-        cost += cost_of(net, i, step, dread)
+        cost += cost_of(net, i, step, discount)
         undo(net, length)
         if cost < best_cost:
             best, best_step, best_cost = i, step, cost
@@ -145,8 +138,8 @@ def _best_through(
 @helper
 def _opening(net: Network) -> tuple[Any, Any]:
     """Choose the row and the side through which a move starts, or -1 for any variable."""
-    tally, choice = net.tally[0], _uniform(net)
-    while tally.violated and choice < _REPAIR_SHARE:
+    tally, choice = net.tally[0], uniform(net)
+    while tally.violated and choice < _P.repair_share:
         place = at(below(draw(net), tally.violated))
         r = net.violated[place]
         row = net.rows[r]
@@ -154,7 +147,7 @@ def _opening(net: Network) -> tuple[Any, Any]:
             return np.int64(r), np.int64(row.activity < row.low)
         tally.violated -= 1
         net.violated[place], row.listed = net.violated[at(tally.violated)], False
-    if _uniform(net) < _FREE_SHARE or not len(net.rows):
+    if uniform(net) < _P.free_share or not len(net.rows):
         return -1, 0
     stack = below(draw(net), len(net.stacks))
     return stack >> 1, stack & 1
@@ -172,7 +165,7 @@ def _next_row(net: Network, since: int) -> tuple[Any, Any, float]:
         row = net.rows[note.row]
         if row.penalty > note.penalty:
             total += row.penalty
-            if _uniform(net) * total <= row.penalty:
+            if uniform(net) * total <= row.penalty:
                 chosen, side = np.int64(note.row), np.int64(row.activity < row.low)
     if chosen < 0 and logged > since:
         note = net.log[at(since + below(draw(net), logged - since))]
@@ -190,15 +183,18 @@ def _freed_row(net: Network) -> Any:
 
 
 @helper
-def build_move(net: Network, allowance: float) -> float:
-    """Put a move under trial, and return its cost. It ends as soon as it is affordable."""
-    r, side = _opening(net)
-    tries, freed, total, last = _FIRST_TRIES, -1, 0.0, False
+def build_move(net: Network, allowance: float, first: int) -> float:
+    """Put a move under trial, and return its cost. It ends as soon as it is affordable.
+
+    It opens with a change of the variable `first`, unless that is -1.
+    """
+    r, side = _opening(net) if first < 0 else (-1, 0)
+    tries, freed, total, last = _P.first_tries, -1, 0.0, False
     for link in range(_MOST_LINKS):
         if r >= 0:
-            i, step, cost = _best_through(net, r, side, tries, freed, 1.0 if last else _DREAD)
+            i, step, cost = _best_through(net, r, side, tries, freed, 1.0 if last else _P.discount)
         else:
-            i = below(draw(net), len(net.variables))
+            i = below(draw(net), len(net.variables)) if first < 0 else first
             step, cost = _free_step(net, i), -np.inf
             if net.variables[at(i)].group >= 0 and step < 0:
                 i, step = _replacement(net, net.variables[at(i)].group, -1), 1.0
@@ -213,9 +209,9 @@ def build_move(net: Network, allowance: float) -> float:
         r, side, mendable = _next_row(net, since)
         if r < 0 or (link and total - 2 * mendable >= allowance):
             break
-        tries, freed = _REPAIR_TRIES, _freed_row(net)
+        tries, freed = _P.repair_tries, _freed_row(net)
         tight = net.rows[at(r)].high - net.rows[at(r)].low < np.inf
-        last = link == _MOST_LINKS - 2 or _uniform(net) > (
-            _ONWARD_TIGHT if tight else _ONWARD_LOOSE
+        last = link == _MOST_LINKS - 2 or uniform(net) > (
+            _P.onward_tight if tight else _P.onward_loose
         )
     return total

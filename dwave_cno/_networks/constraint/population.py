@@ -7,25 +7,21 @@ import numpy as np
 
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
+from ..._call.switches import enabled
 from ..._kernels import noise
 from ..._kernels.noise import draw_streams
-from ..._problems.program import Program
+from ..._problems.program import INFEASIBLE, Program
 from ..._swarm import temperatures
 from ..._swarm.population import Memory
 from ..._swarm.scalar import ScalarPopulation, Slices, networks_for
 from . import annealing
 from .arrays import Network
 from .equalities import Equalities
-from .layout import TINY, Layout
-from .reals import with_best_reals
-
-_MOVES_PER_SWEEP = 200
-# Networks start where this share of the moves goes uphill, and cool by this factor.
-_HOT_UPHILL, _COOLING, _RUGGED_COOLING = 0.022, 6, 12
-_EQUALITY_SHARE = 0.25  # of an anneal's work, spent after it
+from .layout import Layout
+from .parameters import PARAMETERS as _P
 
 
-class _Lesson(NamedTuple):
+class _History(NamedTuple):
     """What a network carries from one anneal to the next."""
 
     weights: tuple[np.ndarray, np.ndarray] | None
@@ -47,15 +43,15 @@ class ConstraintPopulation(ScalarPopulation):
         self._equalities = Equalities(program)
         terms = len(program.terms.row) + 4 * len(program.products.row)
         degree = len(program.objective.weights) / program.size
-        seconds = 1e-9 * _MOVES_PER_SWEEP * (500 + 60 * terms / program.size + degree)
+        seconds = 1e-9 * _P.moves_per_sweep * (500 + 60 * terms / program.size + degree)
         # Laying a network out takes as long as this many sweeps.
         extra = 1 + 1e-9 * (60 * terms + 150 * program.size + 20 * degree * program.size) / seconds
         # A quadratic objective has many deep valleys. It wants more networks, and colder restarts.
-        self._rugged = degree > 1
+        self._rugged = degree > 1 and enabled("rugged")
         self.reheats = (0.7, 0.4, 0.85) if self._rugged else (0.5, 0.0, 0.7)
         # So few variables give an unreliable temperature. A search without a time limit hedges
         # with more sweeps, hotter networks and fresh starts.
-        self._hedged = program.size <= TINY and runtime.settings.time_limit is None
+        self._hedged = program.size <= _P.tiny and enabled("hedging") and runtime.settings.time_limit is None
         length = max((0.3 if self._rugged else 4) * program.size, 20 * extra)
         networks = networks_for(
             runtime.settings, seconds, length, untimed=4 if program.size < 2000 else 2
@@ -74,68 +70,60 @@ class ConstraintPopulation(ScalarPopulation):
         rng, size = self._runtime.rng, self._program.size
         states = self._mix(states, self._random_states(), min(1.0, rng.uniform(1, 4) / size))
         for k, (state, stream) in enumerate(zip(states, draw_streams(rng, self.size), strict=True)):
-            net = self._network(state, self._lessons[k], stream)
+            net = self._network(state, self._histories[k], stream)
             annealing.anneal(net, self._temperatures, state, 0.0, 1.0, int(rng.integers(40)))
         return states, np.array([self._program.energy(state) for state in states])
 
     def _calibrate(self) -> None:
         runtime, step, state = self._runtime, self._layout.step, self._starts[0].copy()
         net = self._network(
-            state, _Lesson(None, np.zeros(len(state))), draw_streams(runtime.rng, 1)[0]
+            state, _History(None, np.zeros(len(state))), draw_streams(runtime.rng, 1)[0]
         )
         temperature, moves = 0.1 * step, 100 + min(self._program.size, 2000)
         for turn in itertools.takewhile(lambda _: not runtime.clock.hurried(), range(24)):
             net.tally["uphill"] = 0
             annealing.anneal(net, np.full(noise.RUNGS, temperature), state, 0.0, 0.0, moves)
-            excess = np.clip((net.tally["uphill"][0] + 1) / (_HOT_UPHILL * moves + 1), 0.25, 4)
+            excess = np.clip((net.tally["uphill"][0] + 1) / (_P.hot_uphill * moves + 1), 0.25, 4)
             temperature = np.clip(
                 temperature / excess ** (0.6 - turn / 60), 1e-4 * step, 1e4 * step
             )
-        self._lessons = [_lesson(net)] * self.size
+        self._histories = [_history(net)] * self.size
         self._starts[-1] = state
-        coldest = 1 / (_RUGGED_COOLING if self._rugged or self._hedged else _COOLING)
+        coldest = 1 / (_P.rugged_cooling if self._rugged or self._hedged else _P.cooling)
         cooling = temperature * np.geomspace(1, coldest, noise.RUNGS)
         self.ladder = self._temperatures = temperatures.as_asked(cooling, runtime.settings)
 
-    def _network(self, state: np.ndarray, lesson: _Lesson, stream: np.ndarray) -> Network:
-        net = self._layout.network(state, lesson.weights, stream[0])
-        net.variables["changes"] = lesson.changes // 2
-        shuffled = lesson.changes + np.random.default_rng(stream).random(len(state))
+    def _network(self, state: np.ndarray, history: _History, stream: np.ndarray) -> Network:
+        net = self._layout.network(state, history.weights, stream[0])
+        net.variables["changes"] = history.changes // 2
+        shuffled = history.changes + np.random.default_rng(stream).random(len(state))
         annealing.refresh(net, np.argsort(shuffled), state)
         return net
 
     def _anneal(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
-        program, net = self._program, self._network(state, self._lessons[k], stream)
+        program, net = self._program, self._network(state, self._histories[k], stream)
         hotter = self._hedged and not self._runtime.settings.beta_range
         ladder = self._temperatures * 2 ** (k % 4 * hotter)
         done = 0
         for start, stop, sweeps in slices:
-            annealing.anneal(net, ladder, state, start, stop, sweeps * _MOVES_PER_SWEEP)
+            annealing.anneal(net, ladder, state, start, stop, sweeps * _P.moves_per_sweep)
             done += sweeps
-        self._lessons[k] = _lesson(net)
+        self._histories[k] = _history(net)
         clock = self._runtime.clock
-        if self._equalities.apply and not clock.halted():
-            seconds = min(_EQUALITY_SHARE * done * self.pace.estimate, max(clock.remaining(), 0.0))
+        if self._equalities.apply and enabled("equalities") and not clock.halted():
+            seconds = min(_P.equality_share * done * self.pace.estimate, max(clock.remaining(), 0.0))
             others = self._equalities.candidates(state, seconds, np.random.default_rng(stream))
             state[:] = min([state, *others], key=program.energy)
         energy = program.energy(state)
-        solved = with_best_reals(program, state, max(clock.remaining() + clock.reserve / 2, 0.01))
-        if solved is not None and program.energy(solved) <= energy + 1e-7 * (1 + abs(energy)):
-            state[:] = solved
-            return program.energy(solved)
+        if energy >= INFEASIBLE and program.grain:  # such weights would drown the soft rows
+            self._histories[k] = self._histories[k]._replace(weights=None)
         return energy
 
     def _random_states(self) -> np.ndarray:
         return self._program.random_states(self._runtime.rng, self.size)
 
     def encode(self, state: np.ndarray) -> np.ndarray:
-        """Give each group exactly one winner."""
-        groups, state = self._program.sets(self._program.groups), state.copy()
-        owners = np.repeat(np.arange(len(groups)), groups.sizes)
-        ranked = groups.members[np.lexsort((-state[groups.members], owners))]
-        state[groups.members] = 0
-        state[ranked[groups.bounds()[:-1]]] = 1
-        return state
+        return self._program.with_winners(state)
 
     def _mix(self, own: np.ndarray, others: np.ndarray, share: float) -> np.ndarray:
         size, groups = self._program.size, self._layout.group_of
@@ -146,6 +134,6 @@ class ConstraintPopulation(ScalarPopulation):
         )
 
 
-def _lesson(net: Network) -> _Lesson:
+def _history(net: Network) -> _History:
     weights = net.rows["under"].copy(), net.rows["over"].copy()
-    return _Lesson(weights, net.variables["changes"].copy())
+    return _History(weights, net.variables["changes"].copy())

@@ -1,0 +1,128 @@
+"""What the formats that state variables, an objective and rows share: building their CQM."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+import dimod
+
+from .._call import machine
+from .._call.checks import excerpt
+from .._problems.program import NO_INTEGER_BOUND, NO_REAL_BOUND
+from .text import MOST_VARIABLES, Text
+
+_BYTES_PER_WORD, _BYTES_PER_LINE = 120, 600
+_LARGEST = 1e100
+
+
+class Sum(dict[tuple[Hashable, ...], float]):
+    """Maps no variable, one or two to a coefficient. Whole ones are `int`, so they add exactly."""
+
+    def add(self, term: tuple[Hashable, ...], value: float) -> None:
+        self[term] = self.get(term, 0) + value
+
+
+@dataclass(slots=True)
+class Variable:
+    line: int  # that last set a bound
+    lower: float = 0.0
+    upper: float = math.inf
+    integral: bool = False
+    binary: bool = False
+
+
+@dataclass(slots=True)
+class Row:
+    line: int
+    label: str | None
+    terms: Sum = field(default_factory=Sum)
+    low: float = -math.inf
+    high: float = math.inf
+
+    def limit(self, sense: str, value: float) -> "Row":
+        """Add `<=`, `>=` or `==` this value."""
+        self.low = self.low if sense == "<=" else value
+        self.high = self.high if sense == ">=" else value
+        return self
+
+
+class Algebra:
+    """A model while its file is read."""
+
+    def __init__(self, text: Text) -> None:
+        self._text = text
+        self.variables: dict[Hashable, Variable] = {}
+        self.objective, self.rows = Row(1, None), list[Row]()
+        words = min(text.content.count(" ") + text.content.count("\t"), len(text.content) // 6)
+        needed = _BYTES_PER_WORD * words + _BYTES_PER_LINE * text.content.count("\n")
+        if problem := machine.shortfall(needed):
+            raise text.error(1, f"reading this model {problem}")
+
+    def variable(self, line: int, name: Hashable) -> Variable:
+        if name not in self.variables:
+            if len(self.variables) == MOST_VARIABLES:
+                raise self._text.error(line, f"the variables pass the limit of {MOST_VARIABLES:,}")
+            self.variables[name] = Variable(line)
+        return self.variables[name]
+
+    def cqm(self, scale: float = 1) -> dimod.ConstrainedQuadraticModel:
+        """Return the model that minimises this multiple of the objective."""
+        cqm = dimod.ConstrainedQuadraticModel()
+        for name, variable in self.variables.items():
+            self._declare(cqm, name, variable)
+        self._check(self.objective)
+        cqm.set_objective((*term, scale * value) for term, value in self.objective.terms.items())
+        labels = self._given_labels()
+        for number, row in enumerate(self.rows, 1):
+            self._check(row)
+            label = row.label or _unused(f"c{number}", labels)
+            sides = [(">=", row.low, "_low"), ("<=", row.high, "_high")]
+            sides = [side for side in sides if abs(side[1]) < NO_REAL_BOUND]
+            if row.low == row.high:
+                sides = [("==", row.low, "")]
+            terms = [(*term, value) for term, value in row.terms.items()]
+            for sense, limit, ending in sides:
+                name = _unused(label + ending, labels) if len(sides) > 1 else label
+                cqm.add_constraint_from_iterable(terms, sense, float(limit), name)
+        return cqm
+
+    def _declare(self, cqm: dimod.CQM, name: Hashable, variable: Variable) -> None:
+        lower, upper, integral = variable.lower, variable.upper, variable.integral
+        if variable.binary:
+            lower, upper, integral = max(lower, 0), min(upper, 1), True
+        most = NO_INTEGER_BOUND if integral else NO_REAL_BOUND
+        lower, upper = max(lower, -most), min(upper, most)
+        if lower > upper or (integral and math.ceil(lower) > upper):
+            bounds = f"{variable.lower:g} and {variable.upper:g}"
+            cause = f"{excerpt(str(name))} has no value between its bounds, {bounds}"
+            raise self._text.error(variable.line, cause)
+        if variable.binary and (lower, upper) == (0, 1):
+            cqm.add_variable(dimod.BINARY, name)
+        else:
+            vartype = dimod.INTEGER if integral else dimod.REAL
+            cqm.add_variable(vartype, name, lower_bound=lower, upper_bound=upper)
+
+    def _check(self, row: Row) -> None:
+        if row.low >= NO_REAL_BOUND or row.high <= -NO_REAL_BOUND:
+            raise self._text.error(row.line, "no value can meet this row's infinite limit")
+        limits = [limit for limit in (row.low, row.high) if abs(limit) < NO_REAL_BOUND]
+        for value in (*row.terms.values(), *limits):
+            if not abs(value) < _LARGEST:
+                raise self._text.error(row.line, f"numbers must be below {_LARGEST:g}")
+            if float(value) != value:
+                raise self._text.error(row.line, f"a double cannot hold the whole number {value}")
+
+    def _given_labels(self) -> set[str]:
+        labels: set[str] = set()
+        for row in self.rows:
+            if row.label in labels:
+                raise self._text.error(row.line, f"two rows are named {excerpt(str(row.label))}")
+            labels.update([row.label] if row.label else [])
+        return labels
+
+
+def _unused(label: str, taken: set[str]) -> str:
+    while label in taken:
+        label += "_"
+    taken.add(label)
+    return label

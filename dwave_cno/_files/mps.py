@@ -1,0 +1,220 @@
+"""MPS files, free or fixed. HiGHS's reader skips what it cannot place, so is not used."""
+
+import math
+import re
+from collections.abc import Callable
+
+from .._call.checks import excerpt
+from .algebra import Algebra, Row, Sum, Variable
+from .content import Problem
+from .source import Source
+from .text import Text, as_number
+
+_SENSES = {"L": "<=", "G": ">=", "E": "=="}
+_GOALS = {"MIN": 1, "MINIMIZE": 1, "MINIMISE": 1, "MAX": -1, "MAXIMIZE": -1, "MAXIMISE": -1}
+_REFUSED = {"SOS": "SOS", "SETS": "SOS", "INDICATORS": "indicator", "CSECTION": "cone"}
+_REFUSED |= {"GENCONS": "general", "PWLOBJ": "piecewise-linear"}
+_ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS")
+_QUADRATIC_SECTIONS = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
+_WITH_ARGUMENT = ("OBJSENSE", "OBJSENCE", "OBJNAME", "QSECTION", "QCMATRIX")
+_SECTIONS = {"COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
+_SECTIONS.update(_ROW_SECTIONS, _QUADRATIC_SECTIONS, _WITH_ARGUMENT, _REFUSED)
+_FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+_REMARK = re.compile(r"\s[$#]\s.*|\s\*\s.*")
+
+
+def read_mps(source: Source) -> Problem:
+    try:
+        return _Reader(source.text).read(str.split)
+    except ValueError as error:
+        try:  # only fixed columns allow spaces in names
+            return _Reader(source.text).read(_fixed_fields)
+        except ValueError:
+            raise error from None
+
+
+def _fixed_fields(content: str) -> list[str]:
+    fields = [content[start:end].strip() for start, end in _FIXED_FIELDS]
+    if "".join("".join(fields).split()) != "".join(content[:72].split()):
+        raise ValueError("a field lies outside its columns")
+    return list(filter(None, fields))
+
+
+class _Reader:
+    def __init__(self, text: Text) -> None:
+        self._text, self._model, self._line = text, Algebra(text), 1
+        self._rows: dict[str, Row] = {}
+        self._kinds: dict[str, str] = {}
+        self._numbers: dict[str, dict[str, float]] = {"RHS": {}, "RANGES": {}}
+        self._set_names: dict[str, str] = {}
+        self._bounded: set[str] = set()
+        self._floored: set[str] = set()  # the variables whose lower bound is stated
+        self._objective: str | None = None
+        self._sign: int | None = None
+        self._integral = False
+
+    def read(self, split: Callable[[str], list[str]]) -> Problem:
+        section, argument = "", ""
+        for self._line, content in enumerate(self._text.content.split("\n"), 1):
+            words = content.split(maxsplit=2)
+            if not words or words[0][0] in "*#":
+                # PuLP states the sense only in a comment.
+                if stated := re.match(r"\*SENSE:\s*(\w+)", content.strip(), re.IGNORECASE):
+                    self._sign = _GOALS.get(stated[1].upper())
+                continue
+            first = words[0].upper()
+            takes_argument = first in _WITH_ARGUMENT and not (section and content[0].isspace())
+            if first in _SECTIONS and (len(words) == 1 or takes_argument or words[1][0] in "*$#"):
+                section, argument = first, content.strip()[len(first) :].strip()
+                if section == "ENDATA":
+                    return self._problem()
+                if argument and section.startswith("OBJ"):
+                    self._entry(section, "", [argument])
+            elif section:  # what stands above the first section is a name or a title
+                marked = "$" in content or "#" in content or "*" in content
+                self._entry(section, argument, split(_REMARK.sub("", content) if marked else content))
+        cause = "ends without 'ENDATA'; is it truncated?" if section else "has no 'ROWS' line"
+        raise self._text.error(self._text.last_line, f"the file {cause}")
+
+    def _error(self, cause: str) -> ValueError:
+        return self._text.error(self._line, cause)
+
+    def _expect(self, fields: list[str], counts: tuple[int, ...], pattern: str) -> None:
+        if len(fields) not in counts:
+            raise self._error(f"expected '{pattern}', found {excerpt(' '.join(fields))}")
+
+    def _entry(self, section: str, argument: str, fields: list[str]) -> None:
+        if section == "COLUMNS":
+            self._column(fields)
+        elif section in _ROW_SECTIONS:
+            self._declare(fields)
+        elif section in self._numbers:
+            self._limits(section, fields)
+        elif section == "BOUNDS":
+            self._bound(fields)
+        elif section in _QUADRATIC_SECTIONS:
+            self._product(section, argument if section in _WITH_ARGUMENT else "", fields)
+        elif section in _REFUSED:
+            raise self._error(f"{_REFUSED[section]} constraints are not supported")
+        elif section == "OBJNAME":
+            self._objective = " ".join(fields)
+        elif (goal := " ".join(fields).upper()) in _GOALS:
+            self._sign = _GOALS[goal]
+        else:
+            raise self._error(f"expected 'MIN' or 'MAX', found {excerpt(goal)}")
+
+    def _row(self, name: str) -> Row:
+        if name not in self._rows:
+            raise self._error(f"the row {excerpt(name)} is not listed under 'ROWS'")
+        return self._rows[name]
+
+    def _variable(self, name: str) -> Variable:
+        if name not in self._model.variables:
+            raise self._error(f"the variable {excerpt(name)} is not listed under 'COLUMNS'")
+        return self._model.variables[name]
+
+    def _number(self, word: str) -> float:
+        if word.lower().lstrip("+-−") in ("inf", "infinity"):
+            return -math.inf if word[0] in "-−" else math.inf
+        fortran = word.upper().replace("D", "E") if "d" in word or "D" in word else word
+        return self._text.exact(self._line, word if as_number(fortran) is None else fortran)
+
+    def _declare(self, fields: list[str]) -> None:
+        self._expect(fields, (2,), "type row")
+        kind, name = fields[0].upper(), fields[1]
+        if kind not in ("N", *_SENSES):
+            raise self._error(f"a row's type must be N, L, G or E, not {excerpt(kind)}")
+        if name in self._rows:
+            raise self._error(f"two rows are named {excerpt(name)}")
+        self._rows[name], self._kinds[name] = Row(self._line, name), kind
+        if kind == "N" and self._objective is None:
+            self._objective = name
+
+    def _column(self, fields: list[str]) -> None:
+        if len(fields) > 2 and fields[-2].strip("'\"‘’").upper() == "MARKER" and as_number(fields[-1]) is None:
+            marker = fields[-1].strip("'\"‘’").upper()
+            if marker not in ("INTORG", "INTEND"):
+                raise self._error(f"the marker {excerpt(marker)} is not supported")
+            self._integral = marker == "INTORG"
+            return
+        self._expect(fields, (3, 5), "variable row value [row value]")
+        self._model.variable(self._line, fields[0]).integral |= self._integral
+        for k in range(1, len(fields), 2):
+            self._set(self._row(fields[k]).terms, (fields[0],), self._number(fields[k + 1]))
+
+    def _set(self, terms: Sum, term: tuple[str, ...], value: float) -> None:
+        if term in terms:
+            raise self._error("this entry was already given")
+        if not math.isfinite(value):
+            raise self._error("a coefficient must be finite")
+        terms[term] = value
+
+    def _one_set(self, section: str, name: str) -> None:
+        if self._set_names.setdefault(section, name) != name:
+            raise self._error(f"{excerpt(name)} is a second set of {section}; keep only one")
+
+    def _limits(self, section: str, fields: list[str]) -> None:
+        self._expect(fields, (2, 3, 4, 5), "[set] row value [row value]")
+        if len(fields) % 2:
+            self._one_set(section, fields.pop(0))
+        for name, word in zip(fields[::2], fields[1::2], strict=True):
+            self._row(name).line = self._line
+            if name in self._numbers[section]:
+                raise self._error("this entry was already given")
+            self._numbers[section][name] = self._number(word)
+
+    def _bound(self, fields: list[str]) -> None:
+        self._expect(fields, (2, 3, 4), "type [set] variable [value]")
+        kind, *rest = fields
+        kind, value = kind.upper(), 0.0
+        if kind in ("SC", "SI"):
+            raise self._error("semi-continuous variables are not supported")
+        if kind not in ("UP", "LO", "FX", "LI", "UI", "FR", "MI", "PL", "BV"):
+            raise self._error(f"{excerpt(kind)} is no type of bound")
+        idle = len(rest) == 3 or (len(rest) == 2 and rest[1] not in self._model.variables and as_number(rest[1]) is not None)
+        if idle or kind not in ("FR", "MI", "PL", "BV"):
+            self._expect(fields, (3, 4), "type [set] variable value")
+            value = self._number(rest.pop())
+        if len(rest) == 2:
+            self._one_set("BOUNDS", rest[0])
+        name, variable = rest[-1], self._variable(rest[-1])
+        lower = {"LO": value, "LI": value, "FX": value, "FR": -math.inf, "MI": -math.inf, "BV": 0}
+        upper = {"UP": value, "UI": value, "FX": value, "FR": math.inf, "PL": math.inf, "BV": 1}
+        variable.lower = lower.get(kind, variable.lower)
+        variable.upper = upper.get(kind, variable.upper)
+        variable.line = self._line
+        variable.integral |= kind in ("LI", "UI", "BV")
+        self._bounded.add(name)
+        self._floored.update([name] * (kind in lower))
+
+    def _product(self, section: str, row: str, fields: list[str]) -> None:
+        """QUADOBJ and QSECTION list one triangle. All but QCMATRIX stand for half of xᵀQx."""
+        self._expect(fields, (3,), "variable variable value")
+        one, other, value = fields[0], fields[1], self._number(fields[2])
+        self._variable(one), self._variable(other)
+        triangle = section in ("QUADOBJ", "QSECTION")
+        whole = section == "QCMATRIX" or (triangle and one != other)
+        term = (min(one, other), max(one, other)) if triangle else (one, other)
+        self._set(self._row(row or self._objective or "").terms, term, value if whole else value / 2)
+
+    def _problem(self) -> Problem:
+        model, (sides, ranges) = self._model, self._numbers.values()
+        if self._objective is not None:
+            model.objective = self._row(self._objective)
+            model.objective.terms.add((), -sides.get(self._objective, 0))
+        for name, row in self._rows.items():
+            if (kind := self._kinds[name]) != "N":
+                side = sides.get(name, 0)
+                model.rows.append(row.limit(_SENSES[kind], side))
+                if name in ranges and (kind == "L" or (kind == "E" and ranges[name] < 0)):
+                    row.low = side - abs(ranges[name])
+                elif name in ranges:
+                    row.high = side + abs(ranges[name])
+        for label, variable in model.variables.items():
+            if variable.integral and label not in self._bounded:
+                variable.upper = 1
+            if variable.upper < 0 and label not in self._floored:
+                variable.lower = -math.inf
+            variable.binary = variable.integral and (variable.lower, variable.upper) == (0, 1)
+        sign = self._sign or 1
+        return Problem(model.cqm(sign), sign=sign, has_sense=self._sign is not None)

@@ -1,0 +1,1 @@
+"""Moves that HiGHS makes: sub-problems solved exactly, and branch and cut on the whole model."""

@@ -1,0 +1,122 @@
+"""What the two moves that call HiGHS share."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._call.runtime import Runtime
+from ..._problems.forms import Exact
+from ..._problems.program import INFEASIBLE, UNBOUNDED, Program
+from ..._swarm.auxiliary import AuxiliaryPopulation
+from .jobs import Answer, Job, warm_up
+from .linear import LinearProgram
+
+
+@dataclass(frozen=True)
+class ExactParameters:
+    most_helpers: int = 4  # that solve sub-problems side by side
+    whole_share: float = 0.5  # of the leader's time, at least, goes to a model that HiGHS can prove
+    most_untimed_terms: int = 20_000  # a larger model is not given to HiGHS without a time limit
+    untimed_checks: int = 3000  # the work that a small one then gets, at least
+    most_whole_products: int = 1000  # beyond one for each variable
+    first_size: int = 150  # decisions in a sub-problem
+    growth: float = 1.6  # of that, after a quick solve
+    shrinkage: float = 0.6  # and after a slow one
+    subproblem_share: float = 0.04  # of a time limit, for one sub-problem
+    subproblem_checks: int = 100  # or without one, this much work
+    relaxation_share: float = 0.1  # of a time limit, for the linear relaxation
+    grace_seconds: float = 0.05  # that HiGHS may overrun a sub-problem's limit by
+    elastic_price: float = 1e3  # of a violated row, in the objective's largest steps
+
+
+PARAMETERS = ExactParameters()
+
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "infinite_bound": 1e30,
+    "small_matrix_value": 1e-12,
+}
+PRECISE = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+
+
+class ExactPopulation(AuxiliaryPopulation):
+    """A sweep is one of HiGHS's checks of whether to go on."""
+
+    consults = True
+
+    def __init__(self, exact: Exact, initial: list[np.ndarray], runtime: Runtime, most: int):
+        self._program, self._initial = exact.program, initial
+        self._timed = runtime.settings.time_limit is not None
+        self._terms = len(exact.program.terms.row) + len(exact.program.objective.weights)
+        super().__init__(runtime, 2e-4 + 1e-7 * self._terms, 0.02 + 3e-7 * self._terms, most)
+        if self._timed and runtime.clock.remaining() > 10 * self.least_seconds:
+            warm_up(2)
+
+    def _prepare(self) -> np.ndarray:
+        states = self._program.random_states(self._runtime.rng, self.size)
+        if self._initial:
+            states[:] = min(self._initial, key=self._program.energy)
+        return states
+
+    def _start(
+        self,
+        linear: LinearProgram,
+        start: np.ndarray | None,
+        checks: float = math.inf,
+        relaxed: bool = False,
+        **options: Any,
+    ) -> Job:
+        request = {"model": linear.request(relaxed), "checks": checks}
+        request["start"] = None if start is None else linear.columns(start)
+        return Job(request | {"options": _OPTIONS | options})
+
+    def _finish(self, job: Job, seconds: float) -> Answer:
+        """Wait for a job, and end it. Without a time limit only its own limit of work counts."""
+        try:
+            answer = job.wait(seconds if self._timed else math.inf, self._runtime.clock)
+        finally:
+            job.close()
+        if answer and answer.status == "unavailable":
+            self.least_seconds = math.inf
+        return answer or Answer("kTimeLimit", values=job.found[-1] if job.found else None)
+
+    def _adopt(self, state: np.ndarray, linear: LinearProgram, columns: Any) -> None:
+        """Replace a state by HiGHS's, if that is no worse by our own rule."""
+        program, found = self._program, linear.state(columns)
+        energy = program.energy(found)
+        if energy >= INFEASIBLE and not program.integral.all():
+            # HiGHS lets a bit be 1e-6, which a big coefficient turns into a real amount.
+            reals = LinearProgram(program, found, ~program.integral)
+            answer = self._finish(self._start(reals, None, **PRECISE), math.inf)
+            if answer.values is not None:
+                found = min(found, reals.state(answer.values), key=program.energy)
+                energy = program.energy(found)
+        if energy <= program.energy(state):
+            state[:] = found
+
+    def _check_bounded(self, answer: Answer, linear: LinearProgram, state: np.ndarray) -> None:
+        endless = answer.status in ("kUnbounded", "kUnboundedOrInfeasible")
+        if endless and linear.trusted and self._program.energy(state) < INFEASIBLE:
+            if not self._program.limits.squared.any():  # tangents fall short of a square
+                raise ValueError(UNBOUNDED)
+
+
+def as_stated(program: Program, state: np.ndarray) -> Program:
+    """Return the program with hard rows where they hold in this state, and else linear fines.
+
+    So a sub-problem always has a solution, and mends what it can.
+    """
+    limits, violated = program.limits, program.violations(state) > 0
+    if not (program.penalised or (violated & np.isinf(limits.price)).any()):
+        return program
+    steps = np.abs(program.objective.linear).max() + program.objective.reach.max() + 1
+    price = np.where(violated, np.minimum(limits.price, PARAMETERS.elastic_price * steps), np.inf)
+    limits = limits._replace(
+        price=np.where(program.binding, price, limits.price),
+        squared=limits.squared & ~program.binding,
+    )
+    return replace(program, limits=limits)

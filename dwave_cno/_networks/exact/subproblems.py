@@ -1,0 +1,129 @@
+"""Frees some variables of the best state, and has HiGHS set them exactly."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._call.runtime import Runtime
+from ..._call.settings import Settings
+from ..._call.switches import enabled
+from ..._problems.forms import Exact
+from ..._swarm.auxiliary import may_add_moves
+from ..._swarm.scalar import Slices
+from .linear import LinearProgram
+from .neighbourhoods import KINDS, Neighbourhoods
+from .solving import PARAMETERS, ExactPopulation, as_stated
+
+_QUICKLY = {
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+class SubproblemPopulation(ExactPopulation):
+    """Each kind of neighbourhood learns its own size, and is chosen by what it has gained."""
+
+    name = "subproblems"
+
+    @classmethod
+    def applies(cls, problem: Any, settings: Settings) -> bool:
+        if not (isinstance(problem, Exact) and enabled("subproblems")):
+            return False
+        program = problem.program
+        products = len(program.products.row) + len(program.objective.weights) // 2
+        sparse = products <= PARAMETERS.most_whole_products + 4 * program.size
+        return (sparse and may_add_moves(settings)) or not program.integral.all()
+
+    def __init__(self, exact: Exact, initial: list[np.ndarray], runtime: Runtime) -> None:
+        super().__init__(exact, initial, runtime, PARAMETERS.most_helpers)
+        self.entitled = not exact.program.integral.all()  # no other move sets reals exactly
+        self._sizes = dict.fromkeys(KINDS, float(PARAMETERS.first_size))
+        self._merits = dict.fromkeys(KINDS, 1.0)
+        self._polished = math.inf  # the energy of the last state whose reals were set
+
+    def _prepare(self) -> np.ndarray:
+        self._neighbourhoods = Neighbourhoods(self._program)
+        self._sizes["support"] /= 10
+        return super()._prepare()
+
+    def _search(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
+        program, clock, rng = self._program, self._runtime.clock, np.random.default_rng(stream)
+        deadline, checks = clock.elapsed() + self.effort.seconds, self.effort.sweeps or 0
+        if not program.integral.all() and program.energy(state) != self._polished:
+            self._solve(state, ~program.integral, math.inf)
+        while self._neighbourhoods.decisions.any() and not clock.halted():
+            merits = np.array(list(self._merits.values()))
+            kind = str(rng.choice(list(self._merits), p=merits / merits.sum()))
+            checks -= self._try(kind, state, rng)
+            if self.least_seconds == math.inf:
+                break
+            if clock.elapsed() > deadline if self._timed else checks <= 0:
+                break
+        self._polished = program.energy(state)
+        return self._polished
+
+    def _try(self, kind: str, state: np.ndarray, rng: np.random.Generator) -> int:
+        """Solve one sub-problem of this kind, and return its work."""
+        guide, before = self._guide(kind, state), self._program.energy(state)
+        if guide is None:
+            self._merits[kind] *= 0.5
+            return 1
+        free = self._neighbourhoods.free(kind, math.ceil(self._sizes[kind]), state, guide, rng)
+        seconds = PARAMETERS.subproblem_share * (self._runtime.settings.time_limit or math.inf)
+        solved, checks = self._solve(state, free, seconds, random_seed=int(rng.integers(2**30)))
+        gained = self._program.energy(state) < before - 1e-9 * abs(before)
+        factor = PARAMETERS.shrinkage if not solved else 1.0 if gained else PARAMETERS.growth
+        self._sizes[kind] = min(max(self._sizes[kind] * factor, 2.0), self._program.size)
+        self._merits[kind] = 0.7 * self._merits[kind] + (1.0 if gained else 0.03)
+        return checks
+
+    def _solve(
+        self, state: np.ndarray, free: np.ndarray, seconds: float, **options: Any
+    ) -> tuple[bool, int]:
+        if not free.any():
+            return True, 1
+        linear = LinearProgram(as_stated(self._program, state), state.copy(), free)
+        checks = math.inf if self._timed else PARAMETERS.subproblem_checks
+        job = self._start(linear, state, checks, time_limit=seconds, **_QUICKLY, **options)
+        answer = self._finish(job, seconds + PARAMETERS.grace_seconds)
+        self._check_bounded(answer, linear, state)
+        if answer.values is not None:
+            self._adopt(state, linear, answer.values)
+        return answer.status not in ("kTimeLimit", "kInterrupt"), 10 + answer.checks
+
+    def _guide(self, kind: str, state: np.ndarray) -> np.ndarray | None:
+        """Rank the variables on which the relaxation, or the swarm, disagrees with this state."""
+        if kind == "disagreement":
+            differences = [np.abs(peer - state) > 1e-6 for peer in self.peers]
+            return -2.0 * np.sum(differences, axis=0) if np.any(differences) else None
+        if kind != "relaxation":
+            return state
+        if self._relaxation is None:
+            return None
+        values, reduced_costs = self._relaxation
+        return np.where(np.abs(values - state) > 1e-6, 0.0, reduced_costs + 1e-6)
+
+    @cached_property
+    def _relaxation(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Its values, and the sizes of its reduced costs as shares of their mean."""
+        program, size = self._program, self._program.size
+        if not self._neighbourhoods.movable.all() or self._terms > 100 * size + 1e5:
+            return None
+        if len(program.objective.weights) > 2 * (PARAMETERS.most_whole_products + size):
+            return None
+        price = np.where(program.binding, np.inf, program.limits.price)
+        hard = replace(program, limits=program.limits._replace(price=price))
+        linear = LinearProgram(hard, np.zeros(size), np.ones(size, bool))
+        seconds = PARAMETERS.relaxation_share * (self._runtime.settings.time_limit or math.inf)
+        job = self._start(linear, None, relaxed=True, time_limit=seconds)
+        answer = self._finish(job, seconds + PARAMETERS.grace_seconds)
+        if answer.status != "kOptimal" or answer.reduced_costs is None:
+            return None
+        costs = np.abs(answer.reduced_costs[:size])
+        return np.array(answer.values[:size]), costs / (costs.mean() or 1.0)
