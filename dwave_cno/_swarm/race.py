@@ -18,7 +18,9 @@ class RaceParameters:
 
     first_share: float = 0.12  # of each rival that loses the trial
     least_share: float = 0.015  # so that none is written off
+    most_share: float = 5.0
     reward: float = 2.0  # multiplies the share after a new record
+    large_gain: float = 0.005  # of the record. It lifts one that consults to the leader's share.
     decay: float = 0.5  # and after a turn without one
 
 
@@ -33,7 +35,7 @@ class Outcome:
     bound: float  # no energy is lower, by a proof; or minus infinity
 
 
-@dataclass
+@dataclass(eq=False)
 class _Rival:
     swarm: Swarm
     share: float = _PARAMETERS.first_share
@@ -73,14 +75,21 @@ class _Race:
         if not any(efforts[1:]):
             efforts[0] = self._schedule.lead(self._leader.population, trial=False)
         for rival, effort in zip(self._rivals, efforts, strict=True):
-            if effort and (rival is self._rivals[0] or not self._is_over()):
-                self._run(rival, effort, rival.population.consults)
-        self._holder.share = 1.0
-        self._elect(self._holder)
+            if not effort or (rival is not self._rivals[0] and self._is_over()):
+                continue
+            if rival.population.consults:
+                self._challenge(rival, effort)
+            else:
+                self._run(rival, effort, informed=False)
+        searching = [rival for rival in self._rivals if not rival.population.consults]
+        best = min(searching or self._rivals, key=lambda rival: rival.swarm.best_energy)
+        best = self._holder if self._holder in searching else best
+        best.share = 1.0
+        self._elect(best)
 
     def round(self) -> None:
         """Give the leader one iteration, and any other rival the time that it has earned."""
-        leader, schedule = self._leader, self._schedule
+        leader, schedule, record = self._leader, self._schedule, self.record
         others, left = [r for r in self.active if r is not leader], self._clock.remaining()
         rivalry = sum(
             r.share for r in others if r.credit + r.share * left > r.population.least_seconds
@@ -91,15 +100,22 @@ class _Race:
                 rival.credit += spent * rival.share
                 if effort := schedule.aside(rival.population, rival.credit):
                     rival.credit -= self._challenge(rival, effort)
+        stalled = self.record >= record - self._rounding
+        for rival in others:  # an exhaustive search gains the time that the others waste
+            if rival.population.exhaustive:
+                wanted = stalled or rival is self._holder
+                rival.share *= _PARAMETERS.reward if wanted else _PARAMETERS.decay
         self._elect(leader)
 
     def _elect(self, leader: _Rival) -> None:
-        active = self.active or [leader]
-        self._leader = max(active, key=lambda rival: (rival.share, rival is leader))
+        """One that consults never leads. Its easy gains would starve those that it feeds on."""
+        searching = [rival for rival in self.active if not rival.population.consults]
+        self._leader = max(searching or self.active or [leader], key=lambda r: (r.share, r is leader))
         largest = self._leader.share
-        for rival in active:
+        for rival in self.active:
+            share = rival.share if rival.population.consults else rival.share / largest
             least = max(_PARAMETERS.least_share, rival.population.least_share)
-            rival.share = max(rival.share / largest, least)
+            rival.share = min(max(share, least), _PARAMETERS.most_share)
 
     def _is_over(self) -> bool:
         return self._clock.halted() or -math.inf < self.bound < INFEASIBLE
@@ -108,10 +124,12 @@ class _Race:
         """Run a rival from the best state so far, and revise its share."""
         record = self.record
         spent = self._run(rival, effort, informed=True)
-        if rival.swarm.best_energy < record - self._rounding:
-            rival.share = min(rival.share * _PARAMETERS.reward, 1.0 + (rival is not self._leader))
-        elif not rival is self._leader is self._holder:
-            rival.share *= _PARAMETERS.decay
+        gain, population = record - rival.swarm.best_energy, rival.population
+        if population.consults and (gain > _PARAMETERS.large_gain * abs(record) or self.record >= INFEASIBLE):
+            rival.share = max(rival.share, 1.0)
+        if population.exhaustive or rival is self._leader is self._holder:
+            return spent
+        rival.share *= _PARAMETERS.reward if gain > self._rounding else _PARAMETERS.decay
         return spent
 
     def _run(self, rival: _Rival, effort: Effort, informed: bool) -> float:

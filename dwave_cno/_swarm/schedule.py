@@ -70,7 +70,7 @@ class Schedule:
         self._trials *= trial
         if population.auxiliary:
             share = _PARAMETERS.longest_auxiliary_share if self._timed else 1 / 3
-            return self._lasting(population, share * self._budget)
+            return self._lasting(population, share * self._budget / max(rivalry, 1))
         if settings.num_sweeps is not None:
             return Effort(settings.num_sweeps)
         if self._timed:
@@ -138,9 +138,9 @@ class Schedule:
 
     def _seconds(self, population: Population, rivalry: float) -> float:
         settings = self._settings
-        remaining = max(self._clock.remaining(), 0.0) / (1 + min(rivalry, 1.0))
+        remaining = max(self._clock.remaining(), 0.0) / (1 + rivalry)
         planned = _iterations(population, population.pace.sweeps_in(self._budget))
-        length = self._budget / min(planned, settings.max_iterations or math.inf)
+        length = self._budget / min(planned, settings.max_iterations or math.inf) / max(rivalry, 1)
         if settings.energy_threshold is not None and settings.max_iterations is None:
             share = _PARAMETERS.first_threshold_share * 2.0 ** min(self._iteration, 30)
             length = min(length, share * self._budget)

@@ -10,6 +10,7 @@ from ..._call.settings import Settings
 from ..._call.switches import enabled
 from ..._kernels.jit import helper, kernel
 from ..._kernels.noise import EXPONENTIALS, below, table_index
+from ..._problems.differences import implied_variables
 from ..._problems.program import Program
 from ..._swarm.auxiliary import AuxiliaryPopulation, may_add_moves
 from ..._swarm.scalar import Slices
@@ -18,7 +19,7 @@ from .arrays import BINARY, Network
 from .changes import keep, undo
 from .layout import Layout
 from .moves import build_move, draw, uniform
-from .paths import Graph, Paths, accept, implied_variables, mark, restore, settle
+from .paths import Graph, Paths, accept, mark, restore, settle
 
 
 class ImpliedParameters(NamedTuple):

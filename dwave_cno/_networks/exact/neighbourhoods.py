@@ -7,7 +7,7 @@ from ..._kernels.noise import advance, below
 from ..._problems.program import Lines, Program
 from .linear import WIDEST_FACTOR, all_products
 
-KINDS = ("relaxation", "disagreement", "ball", "support")
+KINDS = ("rounding", "relaxation", "disagreement", "ball", "support")
 _LEAST_BIT_SHARE = 0.2  # of the integers. With fewer bits, every integer is a decision.
 _MOST_FOLLOWERS = 20_000  # beyond this, reals and wide integers are held fixed like decisions
 _PRODUCTS_PER_VARIABLE, _FREE_PRODUCTS = 2, 150
@@ -32,11 +32,10 @@ class Neighbourhoods:
         self, kind: str, size: int, state: np.ndarray, guide: np.ndarray, rng: np.random.Generator
     ) -> np.ndarray:
         """Mark about `size` decisions and the followers. `guide` ranks a guided kind's choice."""
-        ranks = self._ball(state, size, rng)
-        if kind == "relaxation":
-            ranks = guide * rng.exponential(size=len(guide)) + 1e-9 * ranks
-        elif kind == "disagreement":
-            ranks += guide
+        if kind in ("rounding", "relaxation"):
+            ranks = guide * rng.exponential(size=len(guide))
+        else:
+            ranks = self._ball(state, size, rng) + guide * (kind == "disagreement")
         resting = np.zeros(len(state), bool)
         if kind == "support":  # the fixed bits that are on rule out most of those that are off
             resting = self.decisions & (state == self._program.lower)

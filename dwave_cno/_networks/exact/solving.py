@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._call.runtime import Runtime
+from ..._problems.differences import implied_variables
 from ..._problems.forms import Exact
 from ..._problems.program import INFEASIBLE, UNBOUNDED, Program
 from ..._swarm.auxiliary import AuxiliaryPopulation
@@ -17,11 +18,14 @@ from .linear import LinearProgram
 @dataclass(frozen=True)
 class ExactParameters:
     most_helpers: int = 4  # that solve sub-problems side by side
-    whole_share: float = 0.5  # of the leader's time, at least, goes to a model that HiGHS can prove
+    # Of the leader's time, without and with reals that the networks would have to search for.
+    whole_shares: tuple[float, float] = (0.03, 4.0)
+    subproblem_shares: tuple[float, float] = (0.03, 2.0)
     most_untimed_terms: int = 20_000  # a larger model is not given to HiGHS without a time limit
     untimed_checks: int = 3000  # the work that a small one then gets, at least
     most_whole_products: int = 1000  # beyond one for each variable
     first_size: int = 150  # decisions in a sub-problem
+    first_free_share: float = 0.25  # or this share of them all, if that is fewer
     growth: float = 1.6  # of that, after a quick solve
     shrinkage: float = 0.6  # and after a slow one
     subproblem_share: float = 0.04  # of a time limit, for one sub-problem
@@ -50,9 +54,11 @@ class ExactPopulation(AuxiliaryPopulation):
 
     def __init__(self, exact: Exact, initial: list[np.ndarray], runtime: Runtime, most: int):
         self._program, self._initial = exact.program, initial
+        reals = ~exact.program.integral
+        self._has_reals = bool(reals.any() and (reals & ~implied_variables(exact.program)).any())
         self._timed = runtime.settings.time_limit is not None
         self._terms = len(exact.program.terms.row) + len(exact.program.objective.weights)
-        super().__init__(runtime, 2e-4 + 1e-7 * self._terms, 0.02 + 3e-7 * self._terms, most)
+        super().__init__(runtime, 2e-4 + 1e-7 * self._terms, 0.02 + 1e-7 * self._terms, most)
         if self._timed and runtime.clock.remaining() > 10 * self.least_seconds:
             warm_up(2)
 

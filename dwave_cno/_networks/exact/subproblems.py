@@ -11,6 +11,7 @@ from ..._call.runtime import Runtime
 from ..._call.settings import Settings
 from ..._call.switches import enabled
 from ..._problems.forms import Exact
+from ..._problems.program import Program
 from ..._swarm.auxiliary import may_add_moves
 from ..._swarm.scalar import Slices
 from .linear import LinearProgram
@@ -21,6 +22,8 @@ _QUICKLY = {
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
@@ -42,14 +45,17 @@ class SubproblemPopulation(ExactPopulation):
 
     def __init__(self, exact: Exact, initial: list[np.ndarray], runtime: Runtime) -> None:
         super().__init__(exact, initial, runtime, PARAMETERS.most_helpers)
-        self.entitled = not exact.program.integral.all()  # no other move sets reals exactly
-        self._sizes = dict.fromkeys(KINDS, float(PARAMETERS.first_size))
+        self.entitled = not exact.program.integral.all()  # no other move sets them exactly
+        self.least_share = PARAMETERS.subproblem_shares[self._has_reals]
         self._merits = dict.fromkeys(KINDS, 1.0)
+        self._untried = ["relaxation", "rounding"]
         self._polished = math.inf  # the energy of the last state whose reals were set
 
     def _prepare(self) -> np.ndarray:
         self._neighbourhoods = Neighbourhoods(self._program)
-        self._sizes["support"] /= 10
+        self._most = float(self._neighbourhoods.decisions.sum())
+        first = min(PARAMETERS.first_size, PARAMETERS.first_free_share * self._most)
+        self._sizes = dict.fromkeys(KINDS, first) | {"support": max(first / 10, 2.0)}
         return super()._prepare()
 
     def _search(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
@@ -60,6 +66,7 @@ class SubproblemPopulation(ExactPopulation):
         while self._neighbourhoods.decisions.any() and not clock.halted():
             merits = np.array(list(self._merits.values()))
             kind = str(rng.choice(list(self._merits), p=merits / merits.sum()))
+            kind = self._untried.pop() if self._untried else kind
             checks -= self._try(kind, state, rng)
             if self.least_seconds == math.inf:
                 break
@@ -76,21 +83,33 @@ class SubproblemPopulation(ExactPopulation):
             return 1
         free = self._neighbourhoods.free(kind, math.ceil(self._sizes[kind]), state, guide, rng)
         seconds = PARAMETERS.subproblem_share * (self._runtime.settings.time_limit or math.inf)
-        solved, checks = self._solve(state, free, seconds, random_seed=int(rng.integers(2**30)))
+        held = self._rounded_relaxation() if kind == "rounding" else None
+        solved, checks = self._solve(state, free, seconds, held, random_seed=int(rng.integers(2**30)))
         gained = self._program.energy(state) < before - 1e-9 * abs(before)
         factor = PARAMETERS.shrinkage if not solved else 1.0 if gained else PARAMETERS.growth
-        self._sizes[kind] = min(max(self._sizes[kind] * factor, 2.0), self._program.size)
+        self._sizes[kind] = min(max(self._sizes[kind] * factor, 2.0), self._most)
         self._merits[kind] = 0.7 * self._merits[kind] + (1.0 if gained else 0.03)
         return checks
 
     def _solve(
-        self, state: np.ndarray, free: np.ndarray, seconds: float, **options: Any
+        self,
+        state: np.ndarray,
+        free: np.ndarray,
+        seconds: float,
+        held: np.ndarray | None = None,
+        **options: Any,
     ) -> tuple[bool, int]:
+        """The other variables keep the state's values, unless `held` gives them others."""
         if not free.any():
             return True, 1
-        linear = LinearProgram(as_stated(self._program, state), state.copy(), free)
+        if held is None:
+            linear, start = LinearProgram(as_stated(self._program, state), state.copy(), free), state
+        else:
+            linear, start = LinearProgram(self._hard, held, free), None
+        if linear.contradictory and held is not None:
+            return True, 1
         checks = math.inf if self._timed else PARAMETERS.subproblem_checks
-        job = self._start(linear, state, checks, time_limit=seconds, **_QUICKLY, **options)
+        job = self._start(linear, start, checks, time_limit=seconds, **_QUICKLY, **options)
         answer = self._finish(job, seconds + PARAMETERS.grace_seconds)
         self._check_bounded(answer, linear, state)
         if answer.values is not None:
@@ -102,12 +121,25 @@ class SubproblemPopulation(ExactPopulation):
         if kind == "disagreement":
             differences = [np.abs(peer - state) > 1e-6 for peer in self.peers]
             return -2.0 * np.sum(differences, axis=0) if np.any(differences) else None
-        if kind != "relaxation":
+        if kind not in ("relaxation", "rounding"):
             return state
         if self._relaxation is None:
             return None
         values, reduced_costs = self._relaxation
-        return np.where(np.abs(values - state) > 1e-6, 0.0, reduced_costs + 1e-6)
+        apart = np.abs(values - (state if kind == "relaxation" else self._rounded_relaxation()))
+        return np.where(apart > 1e-6, 1e-9 / (1e-3 + apart), reduced_costs + 1e-3)
+
+    def _rounded_relaxation(self) -> np.ndarray:
+        assert self._relaxation
+        values = self._relaxation[0]
+        return np.where(self._program.integral, np.rint(values), values)
+
+    @cached_property
+    def _hard(self) -> Program:
+        """The program with every binding row as a hard one."""
+        limits = self._program.limits
+        price = np.where(self._program.binding, np.inf, limits.price)
+        return replace(self._program, limits=limits._replace(price=price))
 
     @cached_property
     def _relaxation(self) -> tuple[np.ndarray, np.ndarray] | None:
@@ -117,9 +149,7 @@ class SubproblemPopulation(ExactPopulation):
             return None
         if len(program.objective.weights) > 2 * (PARAMETERS.most_whole_products + size):
             return None
-        price = np.where(program.binding, np.inf, program.limits.price)
-        hard = replace(program, limits=program.limits._replace(price=price))
-        linear = LinearProgram(hard, np.zeros(size), np.ones(size, bool))
+        linear = LinearProgram(self._hard, np.zeros(size), np.ones(size, bool))
         seconds = PARAMETERS.relaxation_share * (self._runtime.settings.time_limit or math.inf)
         job = self._start(linear, None, relaxed=True, time_limit=seconds)
         answer = self._finish(job, seconds + PARAMETERS.grace_seconds)

@@ -39,7 +39,7 @@ class WholePopulation(ExactPopulation):
         super().__init__(exact, initial, runtime, 1)
         self.entitled = True
         if not len(all_products(exact.program).row):  # else its bounds are too weak to wait for
-            self.least_share = PARAMETERS.whole_share
+            self.exhaustive, self.least_share = True, PARAMETERS.whole_shares[self._has_reals]
         self._job: Job | None = None
         self._precise, self._widened, self._known = False, False, INFEASIBLE
 
