@@ -2,21 +2,31 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import dimod
 import numpy as np
 
+from ._call.machine import usable_cores
 from ._models.assignment import assignment_bqm
 from ._models.cities import Ends, Instance
 from ._models.tour import tour_bqm
-from ._sampler.bqm import CNOSampler
 from ._sampler.color_batches import color_batches
 from ._sampler.dispatch import sample_model
 from ._sampler.trace import trace_network
+from .tsp import solve
 
 _BRIEFLY: dict[str, Any] = {"num_reads": 2, "max_iterations": 3, "num_sweeps": 3, "seed": 0}
+_MOST_PROCESSES = 4
+_SCRIPT = "import sys, dwave_cno._precompile as module; module.take_jobs(sys.argv[1])"
 
 
 def precompile() -> None:
@@ -25,39 +35,114 @@ def precompile() -> None:
     Run it once after installing, for example while building a container image. The cache holds
     for one kind of CPU.
     """
-    rng, sample = np.random.default_rng(0), CNOSampler().sample
-    for bqm in _glasses(rng):
+    with ExitStack() as stack:
+        done = set()
+        with suppress(OSError):  # without a folder or a second process, it only takes longer
+            folder = stack.enter_context(tempfile.TemporaryDirectory())
+            count = 0 if getattr(sys, "frozen", False) else min(usable_cores(), _MOST_PROCESSES) - 1
+            helpers = [stack.enter_context(_helper(folder)) for _ in range(count)]
+            for helper in helpers:
+                stack.callback(helper.kill)
+            done = take_jobs(folder)
+            for helper in helpers:
+                helper.wait()
+        for number, job in enumerate(_jobs()):  # these only load what the helpers compiled
+            if number not in done:
+                job()
+
+
+def _helper(folder: str) -> subprocess.Popen[bytes]:
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+    command = [sys.executable, "-P", "-c", _SCRIPT, folder]
+    return subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
+
+
+def take_jobs(folder: str) -> set[int]:
+    """Do each job that no other process has claimed by a file in this folder."""
+    done = set()
+    for number, job in enumerate(_jobs()):
+        try:
+            Path(folder, str(number)).touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        job()
+        done.add(number)
+    return done
+
+
+def _jobs() -> Iterator[Callable[[], Any]]:
+    """The long ones come first, so that the processes end together."""
+    yield _constraint_networks
+    yield _general_moves
+    yield _analyses
+    yield _tours
+    for largest in (2, 100, 10**5, 10**12):
+        yield partial(_hopfield_networks, largest)
+    for scale in (1, 1e9):  # the higher-order network runs in two number types
+        terms = dict.fromkeys(itertools.combinations(range(8), 3), 1) | {(8, 9, 10): scale}
+        yield partial(sample_model, dimod.BinaryPolynomial(terms, "SPIN"), **_BRIEFLY)
+    for scale in (1, 1e5, math.pi):  # and the permutation network in three
+        flows, distances = np.random.default_rng(0).integers(1, 4, (2, 5, 5))
+        yield partial(sample_model, assignment_bqm(flows * 1.0, distances * scale), **_BRIEFLY)
+    yield _batches
+
+
+def _glass(density: float, largest: int) -> dimod.BQM:
+    rng = np.random.default_rng(0)
+    weights = rng.choice([-1, 1, largest - 1, 1 - largest], (300, 300))
+    return dimod.BQM(weights * np.triu(rng.random((300, 300)) < density), "SPIN")
+
+
+def _constraint_networks() -> None:
+    cqm, first = dimod.CQM(), dimod.Binary("first")
+    a, b = (dimod.Real(name, upper_bound=9) for name in "ab")
+    cqm.set_objective(a + b)
+    cqm.add_constraint(a - b + 9 * first >= 1)
+    cqm.add_constraint(b - a - 9 * first >= -7)
+    cqm.add_constraint(dimod.quicksum(dimod.Binaries("xyz")) == 1)
+    unprovable = dimod.Integer("wide", upper_bound=2**30)  # else HiGHS would end the search early
+    cqm.add_constraint(unprovable * unprovable <= 9)
+    sample_model(cqm, **_BRIEFLY | {"num_sweeps": 1000, "max_iterations": 2})
+
+
+def _general_moves() -> None:
+    for density, sweeps in ((0.01, 20_000), (0.5, 2000)):
+        sample_model(
+            _glass(density, 100),
+            structure=None,
+            **_BRIEFLY | {"num_sweeps": sweeps, "max_iterations": 2},
+        )
+    sites = np.arange(300)
+    sample_model(
+        dimod.BQM.from_numpy_vectors(
+            sites % 3 - 1.0, (sites[1:], sites[:-1], -sites[1:]), 0, "SPIN"
+        ),
+        **_BRIEFLY,
+    )
+
+
+def _analyses() -> None:
+    products = dict.fromkeys(itertools.combinations(range(6), 3), -1)
+    sample_model(dimod.make_quadratic(products, 50, "BINARY"), **_BRIEFLY)
+    bqm = dimod.cqm_to_bqm(dimod.generators.random_bin_packing(6, seed=0))[0]
+    for structure in ("auto", [list(bqm.variables)[:2]]):
+        sample_model(bqm, structure=structure, **_BRIEFLY)
+
+
+def _tours() -> None:
+    distances = np.random.default_rng(0).random((150, 150))
+    solve(distances + distances.T, max_iterations=2, seed=0)
+    sample_model(tour_bqm(Instance(list(range(6)), distances[:6, :6]), Ends()), **_BRIEFLY)
+
+
+def _hopfield_networks(largest: int) -> None:
+    for bqm in (_glass(0.5, largest), _glass(0.01, largest)):
         # A cold schedule forbids rounding, and a large population runs in lanes.
         for cold, size in itertools.product((None, (1e9, 1e9)), (None, 32)):
-            sample(bqm, beta_range=cold, population_size=size, **_BRIEFLY)
-        sample(bqm, method="paper", max_iterations=2, population_size=2)
-    sample(bqm, structure=[[0, 1]], **_BRIEFLY)
-    color_batches(bqm)
+            sample_model(bqm, beta_range=cold, population_size=size, **_BRIEFLY)
+        sample_model(bqm, method="paper", max_iterations=2, population_size=2)
+
+
+def _batches() -> None:
+    color_batches(bqm := _glass(0.5, 2))
     trace_network(bqm, batches=[bqm.variables])
-    for model in _structured_models(rng):
-        sample_model(model, **_BRIEFLY)
-
-
-def _glasses(rng: np.random.Generator) -> Iterator[dimod.BQM]:
-    """Yield a model for each number type, dense and sparse, and a lattice."""
-    for density, largest in itertools.product((0.5, 0.01), (2, 100, 10**5, 10**12)):
-        weights = rng.choice([-1, 1, largest - 1, 1 - largest], (300, 300))
-        yield dimod.BQM(weights * np.triu(rng.random((300, 300)) < density), "SPIN")
-    sites = np.arange(1600)
-    edges = np.tile(sites, 2), np.append(sites + 1, sites + 40) % 1600, rng.choice([-1, 1], 3200)
-    yield dimod.BQM.from_numpy_vectors(0.0 * sites, edges, 0, "SPIN")
-
-
-def _structured_models(rng: np.random.Generator) -> Iterator[Any]:
-    """Yield a model for each other network and analysis."""
-    for scale in (1, 1e5, math.pi):  # the permutation network keeps couplings in three types
-        flows, distances = rng.integers(1, 4, (2, 5, 5))
-        yield assignment_bqm(flows * 1.0, distances * scale)
-    yield tour_bqm(Instance(list(range(6)), rng.random((6, 6))), Ends())
-    yield (cqm := dimod.generators.random_bin_packing(6, seed=0))
-    yield dimod.cqm_to_bqm(cqm)[0]
-    for scale in (1, 1e9):  # the higher-order network runs in two
-        triples = itertools.combinations(range(8), 3)
-        polynomial = dimod.BinaryPolynomial(dict.fromkeys(triples, 1) | {(8, 9, 10): scale}, "SPIN")
-        yield polynomial
-    yield dimod.make_quadratic(dict.fromkeys(itertools.combinations(range(6), 3), -1), 50, "BINARY")

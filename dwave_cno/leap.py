@@ -128,7 +128,9 @@ class LeapHybridCQMSampler(_LocalSolver):
         """Return up to 100 distinct rows, best first."""
         if time_limit is None and isinstance(cqm, dimod.ConstrainedQuadraticModel):
             time_limit = self.min_time_limit(cqm)
-        return self._run(CNOCQMSampler().sample_cqm, cqm, time_limit, **{"num_reads": _ROWS} | kwargs)
+        return self._run(
+            CNOCQMSampler().sample_cqm, cqm, time_limit, **{"num_reads": _ROWS} | kwargs
+        )
 
     def min_time_limit(self, cqm: dimod.ConstrainedQuadraticModel) -> float:
         """Return Leap's default seconds for this model. Fewer are accepted here."""
@@ -154,7 +156,9 @@ class LeapHybridDQMSampler(_LocalSolver):
         """Return up to 100 distinct rows, best first. Nothing is uploaded, or compressed."""
         if time_limit is None and isinstance(dqm, dimod.DiscreteQuadraticModel):
             time_limit = self.min_time_limit(dqm)
-        return self._run(CNODQMSampler().sample_dqm, dqm, time_limit, **{"num_reads": _ROWS} | kwargs)
+        return self._run(
+            CNODQMSampler().sample_dqm, dqm, time_limit, **{"num_reads": _ROWS} | kwargs
+        )
 
     def min_time_limit(self, dqm: dimod.DiscreteQuadraticModel) -> float:
         """Return Leap's default seconds for this model. Fewer are accepted here."""

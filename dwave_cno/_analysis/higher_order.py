@@ -1,6 +1,5 @@
 """States a polynomial for the networks that switch single neurons."""
 
-
 import numpy as np
 
 from .._call.clock import Clock

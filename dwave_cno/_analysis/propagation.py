@@ -3,15 +3,17 @@
 It is only a heuristic. It ignores soft rows and rows with products, and proves nothing.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from .._call.clock import Clock
 from .._kernels.jit import helper, kernel
 from .._problems.program import INFEASIBLE, Lines, Program
 
-_ATTEMPTS = 8
+_FRESH_DIVES, _MOST_REPAIRS = 4, 100
+_TERMS_FOR_REPAIRS = 1_000_000  # a model with more terms gets fewer of them
+_TIME_SHARE = 0.05  # of what is left of a time limit, after which no repair starts
 _SLICE_WORK = 1_000_000  # entries visited between two looks at the clock
 _WORK_PER_TERM = 100  # a dive that has visited each entry this often stops propagating
 _LEAST_WORK = 20_000_000
@@ -21,7 +23,7 @@ _EARLIEST_MOST = 5000  # choosing the earliest variable looks at them all
 
 _VARIABLE = np.dtype(
     [(name, "f8") for name in ("lower", "upper", "old_lower", "old_upper")]
-    + [(name, "?") for name in ("integral", "upward", "trailed", "failed")],
+    + [(name, "?") for name in ("integral", "upward", "trailed")],
     align=True,
 )
 _ROW = np.dtype(
@@ -31,60 +33,100 @@ _ROW = np.dtype(
 _COUNTS = np.dtype([(name, "i8") for name in ("next", "head", "tail", "trail", "work", "limit")])
 
 
+class _Plan(NamedTuple):
+    order: np.ndarray
+    upward: np.ndarray  # whether each variable wants to be as high as it can
+    earliest: int  # so many variables open the order, and are taken by their lower bounds
+
+
 class _Dive(NamedTuple):
     by_row: Lines
     by_column: Lines
     variables: np.ndarray
     rows: np.ndarray  # `least` and `most` bound the activity; `widest` is its largest single span
     order: np.ndarray
-    earliest: int  # so many variables open the order, and are taken by their lower bounds
+    earliest: int
     queue: np.ndarray  # a ring of rows
     trail: np.ndarray  # the variables that the present decision has changed
     counts: np.ndarray
 
 
-def constructed(
-    program: Program, rng: np.random.Generator, halted: Callable[[], bool]
-) -> np.ndarray:
-    """Return the first feasible state of a few dives, or else the least violated.
+def constructed(program: Program, rng: np.random.Generator, clock: Clock) -> np.ndarray:
+    """Return the first feasible state of some dives, or else the least violated.
 
     The first dive is always made, though after a halt it propagates less.
     """
-    variables, rows = _start(program)
-    costs = np.abs(program.objective.linear)
-    best, lowest, failures = variables["lower"], np.inf, np.zeros(program.size)
-    for attempt in range(_ATTEMPTS):
-        # The dearest get their way first. On odd turns, the cheapest bits are switched on instead.
-        switching_on = attempt % 2 == 1
-        ranks = program.objective.linear if switching_on else -costs
-        ranks = ranks * rng.uniform(0.5, 1, program.size) if attempt > 1 else ranks
-        first = program.binary if attempt % 4 in (1, 2) else ~program.binary
-        order = np.lexsort((rng.random(program.size), ranks, -failures, ~first))
-        earliest = int(first.sum()) if attempt % 4 in (0, 3) else 0
-        dive = _Dive(
-            program.by_row,
-            program.by_column,
-            variables.copy(),
-            rows.copy(),
-            order,
-            earliest if earliest <= _EARLIEST_MOST else 0,
-            np.arange(program.num_rows + 1),
-            np.empty(program.size, np.int64),
-            np.zeros(1, _COUNTS),
-        )
-        dive.variables["upward"] |= switching_on & program.binary
-        dive.counts["tail"] = program.num_rows
-        dive.counts["limit"] = _LEAST_WORK + _WORK_PER_TERM * len(program.terms.row)
-        while not _descend(dive):
-            if halted() and (attempt or dive.counts["work"][0] > 10 * len(program.terms.row)):
-                dive.counts["limit"] = 0
-        failures += dive.variables["failed"] * (attempt > 1)
-        state = dive.variables["lower"] + 0.0
+    deadline, start = clock.elapsed() + _TIME_SHARE * clock.remaining(), _start(program)
+    repairs = min(_TERMS_FOR_REPAIRS // (1 + len(program.terms.row)), _MOST_REPAIRS)
+    best, lowest, base, fewest = start[0]["lower"], np.inf, start[0]["lower"], np.inf
+    for attempt in range(_FRESH_DIVES + repairs):
+        fresh = attempt < _FRESH_DIVES
+        plan = _fresh_plan(program, attempt, rng) if fresh else _repair_plan(program, base, rng)
+        state = _dived(program, start, plan, clock)
         if (energy := program.energy(state)) < lowest:
             best, lowest = state, energy
-        if lowest < INFEASIBLE or halted():
+        if lowest < INFEASIBLE or clock.halted() or (not fresh and clock.elapsed() > deadline):
             break
+        if (violated := np.count_nonzero(program.violations(state))) <= fewest + (not fresh):
+            base, fewest = state, violated
     return best
+
+
+def _fresh_plan(program: Program, attempt: int, rng: np.random.Generator) -> _Plan:
+    """The dearest get their way first. On odd turns, the cheapest bits are switched on instead."""
+    costs, switching_on, bits_first = program.objective.linear, attempt % 2 == 1, attempt in (1, 2)
+    first = program.binary if bits_first else ~program.binary
+    order = np.lexsort((rng.random(program.size), costs if switching_on else -abs(costs), ~first))
+    earliest = 0 if bits_first or first.sum() > _EARLIEST_MOST else int(first.sum())
+    return _Plan(order, (costs < 0) | (switching_on & program.binary), earliest)
+
+
+def _repair_plan(program: Program, state: np.ndarray, rng: np.random.Generator) -> _Plan:
+    """First push the violated rows. Then keep the bits that are on, as far as propagation lets."""
+    menders, directions = _menders(program, state, rng)
+    ranks = np.where(program.binary, 2 - state, 3) + rng.random(program.size)
+    upward = program.binary | (program.objective.linear < 0)
+    upward[program.binary & (state == 0)] = rng.random() < 0.5
+    ranks[menders], upward[menders] = 0, directions > 0
+    return _Plan(np.argsort(ranks), upward, 0)
+
+
+def _dived(
+    program: Program, start: tuple[np.ndarray, ...], plan: _Plan, clock: Clock
+) -> np.ndarray:
+    terms = len(program.terms.row)
+    dive = _Dive(
+        program.by_row,
+        program.by_column,
+        start[0].copy(),
+        start[1].copy(),
+        plan.order,
+        plan.earliest,
+        np.arange(program.num_rows + 1),
+        np.empty(program.size, np.int64),
+        np.zeros(1, _COUNTS),
+    )
+    dive.variables["upward"] = plan.upward
+    dive.counts["tail"] = program.num_rows
+    dive.counts["limit"] = _LEAST_WORK + _WORK_PER_TERM * terms
+    while not _descend(dive):
+        if clock.halted() and dive.counts["work"][0] > 10 * terms:
+            dive.counts["limit"] = 0
+    return dive.variables["lower"] + 0.0
+
+
+def _menders(
+    program: Program, state: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Choose for each violated row a variable that could help it, and the way that it must go."""
+    row, column, value = program.terms.select(
+        (program.violations(state) * program.binding > 0)[program.terms.row]
+    )
+    directions = np.sign(value * (program.limits.low - program.activities(state)).clip(-1, 1)[row])
+    room = np.where(directions > 0, program.upper[column], program.lower[column]) != state[column]
+    able = rng.permutation(np.flatnonzero(room))
+    chosen = able[np.unique(row[able], return_index=True)[1]]
+    return column[chosen], directions[chosen]
 
 
 def _start(program: Program) -> tuple[np.ndarray, np.ndarray]:
@@ -95,7 +137,7 @@ def _start(program: Program) -> tuple[np.ndarray, np.ndarray]:
     variables, rows = np.zeros(program.size, _VARIABLE), np.zeros(program.num_rows, _ROW)
     variables["lower"] = lower = np.where(np.isinf(lower), np.minimum(-horizon, upper), lower)
     variables["upper"] = upper = np.where(np.isinf(upper), np.maximum(horizon, lower), upper)
-    variables["integral"], variables["upward"] = program.integral, program.objective.linear < 0
+    variables["integral"] = program.integral
     counted = program.binding.copy()
     counted[program.products.row] = False
     room = limits.tolerance.copy()
@@ -214,8 +256,7 @@ def _descend(dive: _Dive) -> bool:
             if lower == upper or (choice == 1 and (value == wanted or value == other)):
                 continue
             _narrow(dive, i, value, value)
-            variable.failed = choice == 3
-            holds = _propagate(dive, variable.failed)
+            holds = _propagate(dive, choice == 3)
             _commit(dive, not holds)
             if holds:
                 break

@@ -31,7 +31,11 @@ class Structure(NamedTuple):
 
 def find_structures(model: Model, given: list[np.ndarray] | None, clock: Clock) -> list[Structure]:
     """Return each reading of the model that deserves a network, the likeliest first."""
-    gates = find_gates(model) if given is None and enabled("gates") else []
+    # Gates, slack and one-hot rows all tell a state from its inverse. Only a balance does not.
+    symmetric = given is None and model.is_symmetric
+    if symmetric and 2 * len(model.weights) < model.size**2:
+        return []
+    gates = find_gates(model) if given is None and not symmetric and enabled("gates") else []
     form = gate_form(model, gates, clock) if gates else None
     found = [Structure(form, _summary("gates", 0, 0, 0, len(gates)))] if form else []
     # Where most neurons are gates' outputs, any rows would be only their gadgets.
@@ -48,7 +52,7 @@ def _find_rows(
     if groups and (grid := find_grid(model.size, groups)) is not None:
         return [_of_grid(model, grid)]
     best = Remainder(model)
-    if enabled("pivots"):
+    if enabled("pivots") and not model.is_symmetric:
         peel_pivot_rows(best)  # first, since their penalties would drown the cliques
     best = base = best if best.is_convincing() else Remainder(model)
     for found in (

@@ -84,6 +84,12 @@ class Settings:
             progress=read("progress", flag, default=False),
         )
 
+    @property
+    def leaves_the_search_to_us(self) -> bool:
+        """Whether only the result is asked for, and nothing about networks or iterations."""
+        asked = self.population_size, self.patience, self.max_iterations, self.num_sweeps
+        return self.method != "paper" and set(asked) == {None} and not self.beta_range
+
     def population(self, default: int, num_initial_states: int = 0) -> int:
         """Under a time limit, more networks would only get less time each."""
         timed = self.time_limit is not None and self.method != "paper"

@@ -55,7 +55,9 @@ def parse_clauses(source: Source) -> Clauses:
     if promised is not None and len(ends) > promised:
         text.check_count(len(ends), promised, "clauses", header_line)
     if len(numbers) > (ends[-1] + 1 if len(ends) else 0):
-        raise text.error(text.last_line, "the last clause does not end in 0; is the file truncated?")
+        raise text.error(
+            text.last_line, "the last clause does not end in 0; is the file truncated?"
+        )
     if promised is None and not (len(ends) and weighted):
         raise text.error(text.last_line, "the file has no 'p cnf' line")
     text.check_count(len(ends), len(ends) if promised is None else promised, "clauses", header_line)
@@ -65,8 +67,14 @@ def parse_clauses(source: Source) -> Clauses:
     literal[firsts] &= not weighted
     most = MOST_VARIABLES if size is None else size
     for wrong, cause in (
-        (literal & ((np.abs(numbers) > most) | (np.floor(numbers) != numbers)), "a literal is no variable"),
-        ((np.abs(numbers) >= 2.0**53) & (numbers < top), "a double cannot hold so large a weight exactly"),
+        (
+            literal & ((np.abs(numbers) > most) | (np.floor(numbers) != numbers)),
+            "a literal is no variable",
+        ),
+        (
+            (np.abs(numbers) >= 2.0**53) & (numbers < top),
+            "a double cannot hold so large a weight exactly",
+        ),
     ):
         if wrong.any():
             raise text.error(_line_of(text, header_line, body, int(wrong.argmax())), cause)
@@ -84,7 +92,9 @@ def _numbers(text: Text, line: int, body: str, most_zeros: float) -> np.ndarray:
         data = block.encode()
         if not data.translate(None, _PLAIN) and not re.search(rb"-(?<=\S-)|-(?!\d)", data):
             with warnings.catch_warnings(action="error"), suppress(ValueError, DeprecationWarning):
-                values = np.fromstring(data.replace(b"h", b"inf"), sep=" ") if data.strip() else None
+                values = (
+                    np.fromstring(data.replace(b"h", b"inf"), sep=" ") if data.strip() else None
+                )
         if values is None:
             values = np.array([x for found in _line_numbers(text, line, block) for x in found])
         parts.append(values)

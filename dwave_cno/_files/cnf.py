@@ -59,7 +59,9 @@ def read_cnf(source: Source) -> Problem:
     return Problem(StoredPolynomial.of(polynomial, labels), explain=explain, has_sense=True)
 
 
-def _short_clauses(clauses: Clauses, positive: np.ndarray, labels: list[Hashable]) -> Iterator[Table]:
+def _short_clauses(
+    clauses: Clauses, positive: np.ndarray, labels: list[Hashable]
+) -> Iterator[Table]:
     """Yield clauses with few positive literals, and no variable twice. Links join `labels`."""
     _, literals, weights = clauses
     starts, rewritten = literals.bounds()[:-1], defaultdict(list)
@@ -103,4 +105,7 @@ def _failure_terms(clauses: np.ndarray, weights: np.ndarray) -> Iterator[Table]:
     for count in np.unique(counts).tolist():
         members, alike = np.abs(clauses[counts == count]) - 1, weights[counts == count]
         for kept in itertools.product((False, True), repeat=count):
-            yield members[:, np.array([True] * (length - count) + [*kept], bool)], alike * (-1) ** sum(kept)
+            yield (
+                members[:, np.array([True] * (length - count) + [*kept], bool)],
+                alike * (-1) ** sum(kept),
+            )

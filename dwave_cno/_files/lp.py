@@ -144,7 +144,9 @@ class _Parser:
         return sign
 
     def _is_infinity(self) -> bool:
-        return self.token.text.lower() in _INFINITIES and self.token.text not in self._model.variables
+        return (
+            self.token.text.lower() in _INFINITIES and self.token.text not in self._model.variables
+        )
 
     def _is_lone_number(self) -> bool:
         """Whether a row without variables, such as `0 <= 1`, ends here."""

@@ -70,7 +70,9 @@ def sections(text: Text) -> list[Section]:
             if indent > margin:
                 match = None
             elif last.kind in ("general", "binary"):
-                cause = f"{match[0]!r} could be a variable or a heading; indent or rename the variable"
+                cause = (
+                    f"{match[0]!r} could be a variable or a heading; indent or rename the variable"
+                )
                 raise text.error(line, cause)
         opening = kind == "rows" and len(found) == 1 and last.kind != "rows"
         if match and not (_GOES_ON.match(rest) and not opening) and not _is_unfinished(last):
@@ -87,7 +89,9 @@ def sections(text: Text) -> list[Section]:
     raise text.error(text.last_line, "the file ends without 'End'; is it truncated?")
 
 
-_SHORT_WORD = re.compile(r"(?<![^\s+\-*\[0-9])[beigmps][a-z]{1,8}(?![^\s+\-*^<>=\]])", re.IGNORECASE)
+_SHORT_WORD = re.compile(
+    r"(?<![^\s+\-*\[0-9])[beigmps][a-z]{1,8}(?![^\s+\-*^<>=\]])", re.IGNORECASE
+)
 
 
 def _is_unfinished(section: Section) -> bool:

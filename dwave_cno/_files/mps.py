@@ -72,7 +72,9 @@ class _Reader:
                     self._entry(section, "", [argument])
             elif section:  # what stands above the first section is a name or a title
                 marked = "$" in content or "#" in content or "*" in content
-                self._entry(section, argument, split(_REMARK.sub("", content) if marked else content))
+                self._entry(
+                    section, argument, split(_REMARK.sub("", content) if marked else content)
+                )
         cause = "ends without 'ENDATA'; is it truncated?" if section else "has no 'ROWS' line"
         raise self._text.error(self._text.last_line, f"the file {cause}")
 
@@ -131,7 +133,11 @@ class _Reader:
             self._objective = name
 
     def _column(self, fields: list[str]) -> None:
-        if len(fields) > 2 and fields[-2].strip("'\"‘’").upper() == "MARKER" and as_number(fields[-1]) is None:
+        if (
+            len(fields) > 2
+            and fields[-2].strip("'\"‘’").upper() == "MARKER"
+            and as_number(fields[-1]) is None
+        ):
             marker = fields[-1].strip("'\"‘’").upper()
             if marker not in ("INTORG", "INTEND"):
                 raise self._error(f"the marker {excerpt(marker)} is not supported")
@@ -171,7 +177,11 @@ class _Reader:
             raise self._error("semi-continuous variables are not supported")
         if kind not in ("UP", "LO", "FX", "LI", "UI", "FR", "MI", "PL", "BV"):
             raise self._error(f"{excerpt(kind)} is no type of bound")
-        idle = len(rest) == 3 or (len(rest) == 2 and rest[1] not in self._model.variables and as_number(rest[1]) is not None)
+        idle = len(rest) == 3 or (
+            len(rest) == 2
+            and rest[1] not in self._model.variables
+            and as_number(rest[1]) is not None
+        )
         if idle or kind not in ("FR", "MI", "PL", "BV"):
             self._expect(fields, (3, 4), "type [set] variable value")
             value = self._number(rest.pop())
@@ -195,7 +205,9 @@ class _Reader:
         triangle = section in ("QUADOBJ", "QSECTION")
         whole = section == "QCMATRIX" or (triangle and one != other)
         term = (min(one, other), max(one, other)) if triangle else (one, other)
-        self._set(self._row(row or self._objective or "").terms, term, value if whole else value / 2)
+        self._set(
+            self._row(row or self._objective or "").terms, term, value if whole else value / 2
+        )
 
     def _problem(self) -> Problem:
         model, (sides, ranges) = self._model, self._numbers.values()

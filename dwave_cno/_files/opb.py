@@ -84,7 +84,9 @@ class _Reader:
             raise self._text.error(line, "a soft row needs 'soft:' above it, and a weight from 0")
         failed, constant = self._bit(line, ("fails", label)), row.terms.get((), 0)
         self.model.objective.terms.add((failed,), weight)
-        least, most = (constant + sum(f(v, 0) for t, v in row.terms.items() if t) for f in (min, max))
+        least, most = (
+            constant + sum(f(v, 0) for t, v in row.terms.items() if t) for f in (min, max)
+        )
         if row.low > least:
             terms = Sum(row.terms | {(failed,): row.low - least})
             self.model.rows.append(Row(line, f"{label}_low", terms, low=row.low))
@@ -97,7 +99,9 @@ class _Reader:
         terms: list[tuple[float, dict[str, None]]] = []
         for before, token in zip(["", *tokens], tokens, strict=False):
             if before == "*" and not _LITERAL.fullmatch(token):
-                raise self._text.error(line, f"expected a variable after '*', found {excerpt(token)}")
+                raise self._text.error(
+                    line, f"expected a variable after '*', found {excerpt(token)}"
+                )
             if terms and _LITERAL.fullmatch(token):
                 terms[-1][1][token] = None
             elif token != "*":

@@ -10,7 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching, event, registry
+from numba.core import event, registry
+
+from .cache import KernelCache
+from .inlining import InlinedCompiler, InlinedDispatcher
 
 # Kernels are serial and release the GIL: numba's own threading layers are not safe under
 # Python threads or fork. They never allocate, so reference counting is switched off.
@@ -34,26 +37,8 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first call, and cache on disk where a folder is writable."""
     function.__qualname__ += f"_{_digest(function.__module__):08x}"  # names the cache file
     compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
-        with suppress(RuntimeError):  # numba found no writable folder
-            compiled._cache = _ForgivingCache(function)
+    compiled._cache = KernelCache(function)
     return compiled
-
-
-class _ForgivingCache(caching.FunctionCache):
-    """A damaged cache or a full disk costs only a compilation."""
-
-    def load_overload(self, *args: Any) -> Any:
-        try:
-            return super().load_overload(*args)
-        except Exception:  # unpickling a damaged file can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, *args: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(*args)
 
 
 def require_compiler() -> None:
@@ -65,8 +50,9 @@ def require_compiler() -> None:
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that only kernels call, to be inlined into them."""
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(forceinline=True, **wrappers, **_OPTIONS)(function)
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    options |= _OPTIONS | {"nopython": True}
+    return InlinedDispatcher(function, targetoptions=options, pipeline_class=InlinedCompiler)
 
 
 class _Compilations(event.Listener):

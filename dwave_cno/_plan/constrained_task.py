@@ -42,7 +42,7 @@ class ProgramTask(Task):
         elif isinstance(inner.problem, Program):
             kind = np.float64
             if core.binding.sum() > len(inner.problem.groups) and enabled("propagation"):
-                self.starts = (slack.expand(constructed(inner.problem, runtime.rng, clock.halted)),)
+                self.starts = (slack.expand(constructed(inner.problem, runtime.rng, clock)),)
                 if clock.halted():
                     return []
         searched = Form(
@@ -72,7 +72,9 @@ class ProgramTask(Task):
 
     def verdict(self, best: np.ndarray, bound: float) -> dict[str, Any]:
         energy = min(self.energy(best), INFEASIBLE)
-        proved = not self.size or (energy <= bound and (energy < INFEASIBLE) == (bound < INFEASIBLE))
+        proved = not self.size or (
+            energy <= bound and (energy < INFEASIBLE) == (bound < INFEASIBLE)
+        )
         if energy < INFEASIBLE:
             return {"status": "optimal" if proved else "feasible"}
         return {"status": "infeasible" if proved else "unknown"}

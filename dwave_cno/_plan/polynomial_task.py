@@ -38,7 +38,7 @@ class PolynomialTask(Task):
 
     def twins(self, state: np.ndarray) -> Iterator[np.ndarray]:
         return free_switches(
-            state, np.abs(self._polynomial.switching_costs(state)) <= self.rounding
+            state, np.abs(self._polynomial.descend(state.copy(), 1)) <= self.rounding
         )
 
     def finishing_seconds(self, rows: int) -> float:

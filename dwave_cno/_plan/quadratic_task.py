@@ -6,9 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from .._analysis.batching import given_batches
+from .._analysis.coloring import first_fit
+from .._analysis.enumeration import MOST_ENUMERATED, lowest_equilibria
 from .._analysis.plain import plain_form
 from .._analysis.structure import find_structures
 from .._call.runtime import Runtime
+from .._call.settings import Settings
+from .._call.switches import enabled
 from .._kernels.bits import free_switches, random_states
 from .._problems import descent
 from .._problems.forms import Exact, Form
@@ -31,6 +35,17 @@ class QuadraticTask(Task):
         self._ties: Callable[[np.ndarray], Iterable[np.ndarray]] | None = None
         self._stops: np.ndarray | None = None  # the neurons of a tour, stop by stop
 
+    def exact_rows(self, settings: Settings) -> np.ndarray | None:
+        ours = (
+            self._given is None
+            and not isinstance(self._groups, list)
+            and settings.leaves_the_search_to_us
+        )
+        if not (ours and 0 < self.size <= MOST_ENUMERATED and enabled("enumeration")):
+            return None
+        self._keep_ties, self.num_batches = True, int(first_fit(self._model).max()) + 1
+        return lowest_equilibria(self._model, settings.num_reads)
+
     def forms(self, runtime: Runtime) -> list[Form]:
         model, settings, clock, structures = self._model, runtime.settings, runtime.clock, []
         if settings.method != "paper" and self._groups is not None and not clock.halted():
@@ -47,7 +62,9 @@ class QuadraticTask(Task):
         if plain.problem.model is model:
             self._order = plain.problem.batches.order
         forms = [structure.form for structure in structures]
-        exact = [replace(f, problem=Exact(f.problem)) for f in forms if isinstance(f.problem, Program)]
+        exact = [
+            replace(f, problem=Exact(f.problem)) for f in forms if isinstance(f.problem, Program)
+        ]
         return [*forms, plain, *exact[:1]]
 
     def energy(self, state: np.ndarray) -> float:

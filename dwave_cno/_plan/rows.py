@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._call.clock import Clock
+from .._call.runtime import Runtime
 from .._problems.program import INFEASIBLE
 from .._swarm.swarm import Candidate, Swarm
 from .task import Task
 
 # Batches of variations in a row that may bring nothing new, before rows start to repeat.
 _FRUITLESS_BATCHES = 8
+_FRUITLESS_STATES = 100
 
 
 class Rows:
@@ -53,14 +55,23 @@ class Rows:
             new = [self.add(found.state) for found in next(variations)]
             fruitless = 0 if any(new) else fruitless + 1
 
+    def fill_at_random(self, rng: np.random.Generator) -> None:
+        """A model may have few equilibria near its best, and yet many far from it."""
+        fruitless = 0
+        while len(self._found) < self._wanted and fruitless < _FRUITLESS_STATES:
+            if self._clock.halted():
+                return
+            fruitless = 0 if self.add(self._task.random_state(rng)) else fruitless + 1
+
     def best(self) -> list[Candidate]:
         return sorted(self._found.values(), key=lambda found: found.energy)[: self._wanted]
 
 
 def distinct_rows(
-    task: Task, states: list[np.ndarray], winner: Swarm | None, wanted: int, clock: Clock
+    task: Task, states: list[np.ndarray], winner: Swarm | None, wanted: int, runtime: Runtime
 ) -> list[np.ndarray]:
     """Return at most `wanted` states, from the given ones and from around them."""
+    clock = runtime.clock
     rows = Rows(task, wanted, clock)
     for k, state in enumerate(states):
         if k < 2 or not clock.overdue():
@@ -70,4 +81,5 @@ def distinct_rows(
         if winner:
             clock.release(0.5)
             rows.fill(winner.variations([found.state for found in rows.best()]))
+            rows.fill_at_random(runtime.rng)
     return [found.state for found in rows.best()]

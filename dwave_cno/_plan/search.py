@@ -21,12 +21,15 @@ _COPIES_PER_NETWORK, _COPIES_PER_ROW = 12, 2  # of a state. A velocity counts as
 # Under a time limit, neither many rows nor many initial states may starve the search.
 _FINISHING_SHARE = 0.25
 _MOST_TIMED_STARTS = 64
+_SMALL = 128  # variables. On a larger model, networks may agree on a state that is not the best.
 
 
 def search(task: Task, initial: np.ndarray, runtime: Runtime) -> tuple[np.ndarray, dict[str, Any]]:
     """Return at most `num_reads` states, best first, and an account of the search."""
     settings, clock = runtime.settings, runtime.clock
     _check_memory(task, settings)
+    if (exact := task.exact_rows(settings)) is not None:
+        return _enumerated(task, exact, runtime)
     wanted = _affordable_rows(task, settings)
     clock.reserve = task.finishing_seconds(wanted)
     if settings.time_limit and settings.method != "paper" and len(initial) > _MOST_TIMED_STARTS:
@@ -39,8 +42,12 @@ def search(task: Task, initial: np.ndarray, runtime: Runtime) -> tuple[np.ndarra
         swarms: list[Swarm] = []
         for population, form in sorted(populations, key=lambda pair: pair[0].auxiliary):
             if not (swarms and clock.halted()):
-                swarms.append(Swarm(running.enter_context(closing(population)), form, task.energy, settings))
-        outcome = race(swarms, settings, clock, task.rounding) if swarms else None
+                swarms.append(
+                    Swarm(running.enter_context(closing(population)), form, task.energy, settings)
+                )
+        outcome = (
+            race(swarms, settings, clock, task.rounding, task.size <= _SMALL) if swarms else None
+        )
         info = _describe(task, settings, clock, prepared, outcome)
 
         found = sorted((c for s in swarms for c in s.candidates()), key=lambda c: c.energy)
@@ -51,8 +58,22 @@ def search(task: Task, initial: np.ndarray, runtime: Runtime) -> tuple[np.ndarra
         states = states or [task.random_state(runtime.rng)]
         if settings.method == "paper":  # the networks' own bests, alike or not
             return np.array(sorted(map(task.finish, states), key=task.energy)[:wanted]), info
-        rows = distinct_rows(task, states, outcome.winner if outcome else None, wanted, clock)
+        rows = distinct_rows(task, states, outcome.winner if outcome else None, wanted, runtime)
         return np.array(rows), info | task.verdict(rows[0], outcome.bound if outcome else -np.inf)
+
+
+def _enumerated(
+    task: Task, states: np.ndarray, runtime: Runtime
+) -> tuple[np.ndarray, dict[str, Any]]:
+    settings, clock = runtime.settings, runtime.clock
+    rows = np.array([task.finish(state) for state in states])
+    energy, threshold = task.energy(rows[0]), settings.energy_threshold
+    reached = threshold is not None and energy - task.rounding <= threshold
+    return rows, _describe(task, settings, clock, 0.0, None) | {
+        "history": [[1, clock.elapsed(), energy]],
+        "stop_reason": "energy_threshold" if reached else "proof",
+        "network": "enumeration",
+    }
 
 
 def _affordable_rows(task: Task, settings: Settings) -> int:

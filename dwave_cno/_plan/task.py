@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._call.runtime import Runtime
+from .._call.settings import Settings
 from .._problems.forms import Form
 
 
@@ -20,6 +21,10 @@ class Task(ABC):
     num_batches = 0
     structure: dict[str, Any] | None = None
     starts: tuple[np.ndarray, ...] = ()  # good states that `forms` has constructed
+
+    def exact_rows(self, settings: Settings) -> np.ndarray | None:
+        """Return the best states, if the problem is so small that they need no search."""
+        return None
 
     @abstractmethod
     def forms(self, runtime: Runtime) -> list[Form]:

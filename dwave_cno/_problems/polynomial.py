@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._call import machine
-from .._kernels.jit import kernel
+from .._kernels.jit import helper, kernel
 from .quadratic import Model
 from .sets import Sets
 
@@ -44,25 +44,33 @@ class Polynomial:
         """Build from tables that have a term in each row, and their weights. Equal terms add up."""
         by_degree = defaultdict(list)
         for members, weights in blocks:
-            by_degree[members.shape[1]].append((np.sort(members, axis=1), weights))
-        offset += sum(float(weights.sum()) for _, weights in by_degree.pop(0, []))
-        tables, sums = [np.empty((0, 1), np.int64)], [np.empty(0)]
-        for _, parts in sorted(by_degree.items()):
-            members, weights = map(np.concatenate, zip(*parts, strict=True))
-            order = np.lexsort(members.T)
-            members, weights = members[order], weights[order]
-            firsts = np.flatnonzero(np.diff(members, axis=0, prepend=-1).any(axis=1))
-            total, scale = (np.add.reduceat(w, firsts) for w in (weights, np.abs(weights)))
-            kept = np.abs(total) > 1e-14 * scale
-            tables.append(members[firsts[kept]])
-            sums.append(total[kept])
-        sizes = np.concatenate([np.full(len(table), table.shape[1]) for table in tables])
-        terms = Sets(np.concatenate([table.ravel() for table in tables]), sizes)
-        return cls(size, terms, np.concatenate(sums), offset, spin)
+            by_degree[members.shape[1]].append((members, weights))
+        merged = (
+            _merged(size, *map(np.concatenate, zip(*by_degree.pop(d), strict=True)))
+            for d in sorted(by_degree)
+        )
+        return cls._from_distinct(size, merged, offset, spin)
 
     @classmethod
     def from_terms(cls, size: int, terms: Sets, weights: np.ndarray, spin: bool) -> "Polynomial":
-        return cls.from_blocks(size, cls(size, terms, weights, 0.0, spin).blocks(), 0.0, spin)
+        """Build from terms that all differ."""
+        blocks = cls(size, terms, weights, 0.0, spin).blocks()
+        return cls._from_distinct(size, ((np.sort(m, axis=1), w) for m, w in blocks), 0.0, spin)
+
+    @classmethod
+    def _from_distinct(
+        cls, size: int, blocks: Iterable[tuple[np.ndarray, np.ndarray]], offset: float, spin: bool
+    ) -> "Polynomial":
+        tables, sums = [np.empty((0, 1), np.int32)], [np.empty(0)]
+        for members, weights in blocks:
+            if members.shape[1]:
+                tables.append(members[weights != 0].astype(np.int32, copy=False))
+                sums.append(weights[weights != 0])
+            else:
+                offset += float(weights.sum())
+        sizes = np.concatenate([np.full(len(table), table.shape[1]) for table in tables])
+        terms = Sets(np.concatenate([table.ravel() for table in tables]), sizes)
+        return cls(size, terms, np.concatenate(sums), offset, spin)
 
     @property
     def degree(self) -> int:
@@ -76,48 +84,38 @@ class Polynomial:
             raise ValueError(
                 f"a polynomial of degree {self.degree:,} with {len(sizes):,} terms {problem}"
             )
-        starts = [
-            np.append(0, np.cumsum(np.bincount(members, w, self.size))).astype(np.uint32)
-            for w in (None, np.repeat(sizes - 1, sizes))
-        ]
+        starts = np.zeros((2, self.size + 1), np.uint32)
         found = Incidence(
             starts[0], np.empty(len(members), np.uint32), starts[1], np.empty(entries, np.uint32)
         )
-        _fill(members, self.terms.bounds(), found, starts[0].copy(), starts[1].copy())
+        _fill(members, sizes, found, np.empty((self.size, 2), np.uint32))
         return found
 
-    def descend(self, state: np.ndarray) -> None:
-        """Move a state to an equilibrium, in place."""
-        off = self.terms.sums(1 - state.astype(np.int32))
-        _descend(self.incidence, self.weights, self.spin, off, state)
+    def descend(self, state: np.ndarray, sweeps: int = 2**62) -> np.ndarray:
+        """Move a state to an equilibrium, in place. Return each neuron's last cost of switching."""
+        costs, stale = np.empty(self.size), np.ones(self.size, np.bool_)
+        _descend(self.incidence, *self.entries, self.spin, state, stale, costs, sweeps)
+        return costs
+
+    @cached_property
+    def entries(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each of `incidence.terms`, its number of other members, and its weight."""
+        terms = self.incidence.terms
+        return (self.terms.sizes - 1).astype(np.uint32)[terms], self.weights[terms]
 
     def blocks(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Yield the terms of each degree as a table, with their weights."""
-        for degree in np.unique(self.terms.sizes).tolist():
+        for degree in np.flatnonzero(np.bincount(self.terms.sizes)).tolist():
             wanted = self.terms.sizes == degree
             yield (
                 self.terms.select(wanted).members.reshape(wanted.sum(), degree),
                 self.weights[wanted],
             )
 
-    def values(self, state: np.ndarray) -> np.ndarray:
-        """Return each term's share of the energy."""
-        off = self.terms.sums(1 - state.astype(np.int32))
-        return self.weights * (1 - 2 * (off & 1) if self.spin else off == 0)
-
     def energy(self, state: np.ndarray) -> float:
-        return self.offset + float(self.values(state).sum())
-
-    def switching_costs(self, state: np.ndarray) -> np.ndarray:
-        """Return the change in energy if each neuron alone switched."""
-        members, sizes = self.terms.members, self.terms.sizes
-        if self.spin:
-            return -2.0 * np.bincount(members, np.repeat(self.values(state), sizes), self.size)
-        off = np.repeat(self.terms.sums(1 - state.astype(np.int32)), sizes)
-        live = off + state[members] == 1  # every other member is on
-        return (1 - 2.0 * state) * np.bincount(
-            members, np.repeat(self.weights, sizes) * live, self.size
-        )
+        values = np.empty(len(self.weights))
+        _evaluate(self.terms.members, self.terms.sizes, self.weights, self.spin, state, values)
+        return self.offset + float(values.sum())
 
     def in_other_vartype(self) -> "Polynomial":
         """Return the same function of the same states. A term of degree d expands into 2^d."""
@@ -142,39 +140,89 @@ class Polynomial:
         return Model.from_edges(linear, rows, columns, bits.weights[double], bits.offset)
 
 
+def _merged(size: int, members: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    members = np.sort(members, axis=1)
+    if size ** members.shape[1] < 2**63:  # one number for each term sorts faster
+        keys = (members @ size ** np.arange(members.shape[1], dtype=np.int64))[:, None]
+        order = np.argsort(keys[:, 0], kind="stable")
+    else:
+        keys, order = members, np.lexsort(members.T)
+    firsts = np.flatnonzero(np.diff(keys[order], axis=0, prepend=-1).any(axis=1))
+    total, scale = (np.add.reduceat(w[order], firsts) for w in (weights, np.abs(weights)))
+    return members[order[firsts]], np.where(np.abs(total) > 1e-14 * scale, total, 0.0)
+
+
 @kernel
-def _fill(
-    members: np.ndarray,
-    bounds: np.ndarray,
-    found: Incidence,
-    term_at: np.ndarray,
-    other_at: np.ndarray,
-) -> None:
-    for term in range(len(bounds) - 1):
-        for i in members[bounds[term] : bounds[term + 1]]:
-            found.terms[term_at[i]] = term
-            term_at[i] += 1
-            for j in members[bounds[term] : bounds[term + 1]]:
+def _fill(members: np.ndarray, sizes: np.ndarray, found: Incidence, cursors: np.ndarray) -> None:
+    start = 0
+    for size in sizes:
+        for i in members[start : start + size]:
+            found.term_starts[i + 1] += 1
+            found.other_starts[i + 1] += size - 1
+        start += size
+    for i in range(len(cursors)):
+        cursors[i, 0], cursors[i, 1] = found.term_starts[i], found.other_starts[i]
+        found.term_starts[i + 1] += cursors[i, 0]
+        found.other_starts[i + 1] += cursors[i, 1]
+    start = 0
+    for term in range(len(sizes)):
+        own, start = members[start : start + sizes[term]], start + sizes[term]
+        for i in own:
+            found.terms[cursors[i, 0]], at = term, cursors[i, 1]
+            for j in own:
                 if j != i:
-                    found.others[other_at[i]] = j
-                    other_at[i] += 1
+                    found.others[at], at = j, at + np.uint32(1)
+            cursors[i, 0], cursors[i, 1] = cursors[i, 0] + 1, at
+
+
+@helper
+def _product(members: np.ndarray, start: int, count: int, spin: bool, state: np.ndarray) -> int:
+    off = count
+    for k in range(start, start + count):
+        off -= state[np.uint32(members[np.uint64(k)])]
+    return 1 - 2 * (off & 1) if spin else np.int64(off == 0)
+
+
+@kernel
+def _evaluate(
+    members: np.ndarray,
+    sizes: np.ndarray,
+    weights: np.ndarray,
+    spin: bool,
+    state: np.ndarray,
+    values: np.ndarray,
+) -> None:
+    start = 0
+    for term in range(len(sizes)):
+        values[term] = weights[term] * _product(members, start, sizes[term], spin, state)
+        start += sizes[term]
 
 
 @kernel
 def _descend(
-    incidence: Incidence, weights: np.ndarray, spin: bool, off: np.ndarray, state: np.ndarray
+    incidence: Incidence,
+    arities: np.ndarray,
+    weights: np.ndarray,
+    spin: bool,
+    state: np.ndarray,
+    stale: np.ndarray,
+    costs: np.ndarray,
+    sweeps: int,
 ) -> None:
-    """`off` counts each term's members that are off."""
     moved = True
-    while moved:
-        moved = False
+    while moved and sweeps:
+        moved, sweeps = False, sweeps - 1
         for i in range(len(state)):
-            terms = incidence.terms[incidence.term_starts[i] : incidence.term_starts[i + 1]]
-            step, cost, size = 1 - 2 * np.int64(state[i]), 0.0, 0.0
-            for t in terms:
-                change = 4 * (off[t] & 1) - 2 if spin else step * (off[t] + state[i] == 1)
-                cost, size = cost + change * weights[t], size + abs(change * weights[t])
-            if cost < -size * 2.0**-48:
-                state[i], moved = state[i] ^ 1, True
-                for t in terms:
-                    off[t] -= step
+            if not stale[i]:
+                continue
+            at, field, size = np.int64(incidence.other_starts[i]), 0.0, 0.0
+            for k in range(incidence.term_starts[i], incidence.term_starts[i + 1]):
+                term = weights[k] * _product(
+                    incidence.others, at, np.int64(arities[k]), spin, state
+                )
+                at, field, size = at + arities[k], field + term, size + abs(term)
+            costs[i], stale[i] = (1 + spin) * (1 - 2 * np.int64(state[i])) * field, False
+            if costs[i] < -size * 2.0**-48:
+                state[i], costs[i], moved = state[i] ^ 1, -costs[i], True
+                for k in range(incidence.other_starts[i], at):
+                    stale[incidence.others[k]] = True

@@ -258,9 +258,12 @@ class Program:
 def merged(row: np.ndarray, column: np.ndarray, value: np.ndarray) -> Terms:
     """Add up repeated entries and drop zeros. The result is sorted by row, then by column."""
     width = int(column.max(initial=0)) + 1
-    keys, places = np.unique(row.astype(np.int64) * width + column, return_inverse=True)
-    sums = np.bincount(places, value, len(keys)).astype(np.float64)
-    return Terms(*np.divmod(keys, width), sums).select(sums != 0)
+    keys = row.astype(np.int64) * width + column
+    order = np.argsort(keys, kind="stable")  # quick where the rows are nearly in order
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    sums = np.add.reduceat(value[order].astype(np.float64), firsts)
+    kept = order[firsts[sums != 0]]
+    return Terms(row[kept].astype(np.int64), column[kept].astype(np.int64), sums[sums != 0])
 
 
 def binary_program(

@@ -123,12 +123,29 @@ class Model:
         sums, sizes = self._row_totals
         return np.abs(self.linear + sums / 2) + sizes / 2
 
+    @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether every state has the energy of its inverse."""
+        sums, sizes = self._row_totals
+        return bool((np.abs(self.linear + sums / 2) <= 2.0**-48 * sizes).all())
+
     def owners(self) -> np.ndarray:
         """Return the row of each stored coupling."""
         return np.repeat(np.arange(self.size, dtype=np.uint32), self.degrees)
 
     def row(self, neuron: int) -> slice:
         return slice(self.indptr[neuron], self.indptr[neuron + 1])
+
+    def strongest(self, neurons: np.ndarray) -> np.ndarray:
+        """Return the size of each one's largest coupling."""
+        sizes, degrees = np.zeros(len(neurons)), self.degrees[neurons]
+        firsts = np.cumsum(degrees) - degrees
+        places = np.arange(degrees.sum()) + np.repeat(self.indptr[neurons] - firsts, degrees)
+        if len(places):
+            sizes[degrees > 0] = np.maximum.reduceat(
+                np.abs(self.weights[places]), firsts[degrees > 0]
+            )
+        return sizes
 
     def row_sums(self, values: np.ndarray) -> np.ndarray:
         """Add up one value for each stored coupling, row by row."""

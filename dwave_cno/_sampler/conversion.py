@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from itertools import chain, compress
 from typing import Any
 
 import dimod
@@ -10,6 +11,8 @@ import numpy as np
 from .._problems.feasibility import tolerances
 from .._problems.program import Products, Program, RowLimits, Terms, binary_program, merged
 from .._problems.quadratic import Model
+
+_LONG_ROW = 24  # variables
 
 
 def read_cqm(cqm: dimod.ConstrainedQuadraticModel) -> tuple[Program, np.ndarray]:
@@ -25,8 +28,8 @@ def read_cqm(cqm: dimod.ConstrainedQuadraticModel) -> tuple[Program, np.ndarray]
         np.where(integral, np.ceil(lower), lower),
         np.where(integral, np.floor(upper), upper),
     )
-    for i in np.flatnonzero(~(lower <= upper))[:1]:
-        raise ValueError(f"the variable {labels[i]!r} has no value within its bounds")
+    if (empty := ~(lower <= upper)).any():
+        raise ValueError(f"the variable {labels[empty.argmax()]!r} has no value within its bounds")
     lower[spin] = 0
 
     # The objective is read as one more row.
@@ -100,17 +103,24 @@ def _read_rows(
     expressions: list[Any], labels: list[Hashable]
 ) -> tuple[Terms, Products, np.ndarray]:
     index = {label: i for i, label in enumerate(labels)}
-    columns, values, pairs = [], [], []
-    for row, expression in enumerate(expressions):
-        if hasattr(expression, "_ilinear"):  # private to dimod, but many times faster
-            columns.append(expression._iindices())
-            values.append(expression._ilinear())
-        else:
-            columns.append(np.array([index[v] for v in expression.variables], int))
-            values.append(np.array([bias for _, bias in expression.iter_linear()], float))
-        if not expression.is_linear():
-            pairs += [(row, index[u], index[v], bias) for u, v, bias in expression.iter_quadratic()]
-    rows = np.repeat(np.arange(len(columns)), [len(part) for part in columns])
+    lengths = np.array([expression.num_variables for expression in expressions])
+    # Methods that are private to dimod take longer to call, but copy a long row far faster.
+    whole = (lengths > _LONG_ROW) & hasattr(expressions[0], "_ilinear")
+    short = chain.from_iterable(e.iter_linear() for e in compress(expressions, ~whole))
+    entries, long = list(chain.from_iterable(short)), list(compress(expressions, whole))
+    columns = [
+        np.fromiter(map(index.__getitem__, entries[::2]), int),
+        *(e._iindices() for e in long),
+    ]
+    values = [np.array(entries[1::2], float), *(e._ilinear() for e in long)]
+    order = np.argsort(whole, kind="stable")
+    rows = np.repeat(order, lengths[order])
+    pairs = [
+        (row, index[u], index[v], bias)
+        for row, expression in enumerate(expressions)
+        if not expression.is_linear()
+        for u, v, bias in expression.iter_quadratic()
+    ]
     table = np.array(pairs, float).reshape(-1, 4).T
     row_of, left, right = table[:3].astype(int)
     return (
@@ -124,6 +134,8 @@ def _over_bits(
     terms: Terms, products: Products, offsets: np.ndarray, spin: np.ndarray, binary: np.ndarray
 ) -> tuple[Terms, Products, np.ndarray]:
     """Put 2x - 1 for each spin, and x for the square of each bit."""
+    if not (spin.any() or len(products.row)):
+        return merged(*terms), products, offsets
     scale, shift = 1.0 + spin, -1.0 * spin
     row, left, right, value = products
     offsets = offsets + np.bincount(terms.row, terms.value * shift[terms.column], len(offsets))

@@ -1,6 +1,9 @@
 """The sampler of polynomials of any degree."""
 
 import itertools
+from array import array
+from collections.abc import Hashable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -56,19 +59,31 @@ def read_polynomial(polynomial: Any) -> tuple[Polynomial, dimod.variables.Variab
     if isinstance(polynomial, StoredPolynomial) and polynomial.stored:
         return polynomial.stored[0], dimod.variables.Variables(polynomial.stored[1])
     terms = list(polynomial)
-    # A set's order changes between processes, and a seed must not.
-    labels = sorted(set().union(*terms), key=repr)
-    index = {label: i for i, label in enumerate(labels)}
     try:
         weights = np.fromiter(getattr(polynomial, "_terms", polynomial).values(), float, len(terms))
     except (TypeError, ValueError) as error:
         raise ValueError(f"a bias is not a real number ({error})") from None
-    for k in np.flatnonzero(~(np.abs(weights) < 1e100))[:1]:
-        raise ValueError(
-            f"the bias of {tuple(terms[k])!r} is {weights[k]}; it must be finite, and below 1e100"
-        )
-    members = np.fromiter(map(index.__getitem__, itertools.chain.from_iterable(terms)), np.int32)
+    if (wrong := ~(np.abs(weights) < 1e100)).any():
+        term, bias = tuple(terms[wrong.argmax()]), weights[wrong.argmax()]
+        raise ValueError(f"the bias of {term!r} is {bias}; it must be finite, and below 1e100")
+    labels, members = _numbered(terms)
     sets = Sets(members, np.fromiter(map(len, terms), np.int64, len(terms)))
-    return Polynomial.from_terms(
-        len(labels), sets, weights, polynomial.vartype is dimod.SPIN
-    ), dimod.variables.Variables(labels)
+    arrays = Polynomial.from_terms(len(labels), sets, weights, polynomial.vartype is dimod.SPIN)
+    return arrays, dimod.variables.Variables(labels)
+
+
+def _numbered(terms: list[frozenset[Hashable]]) -> tuple[Any, np.ndarray]:
+    """Return the labels, and the terms' members as their numbers.
+
+    The labels are sorted, since a set's order changes between processes and a seed must not.
+    """
+    members = list(itertools.chain.from_iterable(terms))
+    with suppress(TypeError, OverflowError):  # small whole labels need no dictionary
+        whole = np.frombuffer(array("I", members), np.uint32)
+        if 0 < whole.max(initial=0) < 4 * len(whole) and not isinstance(members[0], bool):
+            used = np.bincount(whole) > 0
+            labels = range(len(used)) if used.all() else np.flatnonzero(used).tolist()
+            return labels, (np.cumsum(used, dtype=np.int32) - 1)[whole]
+    ordered = sorted(set(members), key=repr)
+    index = {label: i for i, label in enumerate(ordered)}
+    return ordered, np.fromiter(map(index.__getitem__, members), np.int32, len(members))

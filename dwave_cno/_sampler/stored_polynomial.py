@@ -29,7 +29,9 @@ class StoredPolynomial(dimod.BinaryPolynomial):
         names = np.fromiter(labels, object, len(labels))
         terms = {frozenset([label]): 0.0 for label in labels}
         for members, weights in polynomial.blocks():
-            terms.update(zip(map(frozenset, names[members].tolist()), weights.tolist(), strict=True))
+            terms.update(
+                zip(map(frozenset, names[members].tolist()), weights.tolist(), strict=True)
+            )
         if polynomial.offset:
             terms[frozenset()] = polynomial.offset
         return terms

@@ -22,7 +22,9 @@ class AuxiliaryPopulation(Population):
     auxiliary = True
     patience = math.inf
 
-    def __init__(self, runtime: Runtime, sweep_seconds: float, least_seconds: float, most: float = math.inf) -> None:
+    def __init__(
+        self, runtime: Runtime, sweep_seconds: float, least_seconds: float, most: float = math.inf
+    ) -> None:
         settings = runtime.settings
         self._runtime, self.least_seconds = runtime, least_seconds
         self.size = int(min(settings.num_threads, most)) if settings.time_limit else 1

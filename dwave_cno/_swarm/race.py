@@ -21,6 +21,11 @@ class RaceParameters:
     most_share: float = 5.0
     reward: float = 2.0  # multiplies the share after a new record
     large_gain: float = 0.005  # of the record. It lifts one that consults to the leader's share.
+    # A small model first gets anneals of these nominal seconds. They end the search if this share
+    # of the networks, and at least so many, reach one energy.
+    glances: tuple[float, ...] = (0.0006, 0.0025, 0.01)
+    consensus: float = 0.25
+    least_hits: int = 4
     decay: float = 0.5  # and after a turn without one
 
 
@@ -69,6 +74,23 @@ class _Race:
         lowest = min(swarm.best_energy for swarm in swarms)
         return next(swarm for swarm in swarms if swarm.best_energy <= lowest + self._rounding)
 
+    def glance(self) -> bool:
+        """Run brief independent anneals, and return whether many networks agree on the record."""
+        own = {rival: list[float]() for rival in self._rivals if not rival.population.auxiliary}
+        for seconds in _PARAMETERS.glances:
+            for rival, energies in own.items():
+                self._run(rival, self._schedule.lasting(rival.population, seconds), informed=False)
+                energies += rival.swarm.energies()
+            for rival, energies in own.items():
+                lowest = min(energies) + self._rounding + 1e-12 * abs(min(energies))
+                hits, tied = sum(e <= lowest for e in energies), self.record + self._rounding
+                enough = max(_PARAMETERS.least_hits, _PARAMETERS.consensus * len(energies))
+                if hits >= enough and rival.swarm.best_energy <= tied < INFEASIBLE:
+                    return True
+            for rival in own:
+                rival.swarm.start_afresh()
+        return False
+
     def trial(self) -> None:
         """Run each rival briefly, most of them from states of their own. The best one leads."""
         efforts = [self._schedule.trial(rival.population) for rival in self._rivals]
@@ -110,7 +132,9 @@ class _Race:
     def _elect(self, leader: _Rival) -> None:
         """One that consults never leads. Its easy gains would starve those that it feeds on."""
         searching = [rival for rival in self.active if not rival.population.consults]
-        self._leader = max(searching or self.active or [leader], key=lambda r: (r.share, r is leader))
+        self._leader = max(
+            searching or self.active or [leader], key=lambda r: (r.share, r is leader)
+        )
         largest = self._leader.share
         for rival in self.active:
             share = rival.share if rival.population.consults else rival.share / largest
@@ -125,7 +149,9 @@ class _Race:
         record = self.record
         spent = self._run(rival, effort, informed=True)
         gain, population = record - rival.swarm.best_energy, rival.population
-        if population.consults and (gain > _PARAMETERS.large_gain * abs(record) or self.record >= INFEASIBLE):
+        if population.consults and (
+            gain > _PARAMETERS.large_gain * abs(record) or self.record >= INFEASIBLE
+        ):
             rival.share = max(rival.share, 1.0)
         if population.exhaustive or rival is self._leader is self._holder:
             return spent
@@ -146,11 +172,17 @@ class _Race:
         return spent
 
 
-def race(swarms: list[Swarm], settings: Settings, clock: Clock, rounding: float) -> Outcome:
+def race(
+    swarms: list[Swarm], settings: Settings, clock: Clock, rounding: float, small: bool
+) -> Outcome:
     """Run swarms until a stop applies. Energies within `rounding` count as equal."""
     history, best, stalled = list[list[float]](), math.inf, 0
     with Schedule(settings, clock, [swarm.population for swarm in swarms]) as schedule:
         rivals = _Race(swarms, schedule, clock, rounding)
+        if small and schedule.may_end_early and rivals.glance():
+            history.append([1, clock.elapsed(), rivals.record])
+            reason = schedule.stop_reason(rivals.winner.population, rivals.record - rounding, 0)
+            return Outcome(history, reason or "consensus", rivals.winner, rivals.bound)
         rivals.trial()
         while True:
             lowest = min(swarm.best_energy for swarm in swarms)

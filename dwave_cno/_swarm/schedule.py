@@ -39,6 +39,10 @@ class Schedule:
         if not self._timed:
             own = [population for population in populations if not population.auxiliary]
             self._budget = max(map(self._nominal_seconds, own), default=0.0)
+        proving = any(population.entitled for population in populations)
+        self.may_end_early = settings.leaves_the_search_to_us and not (
+            self._timed or proving or settings.num_reads > 1
+        )
         self._iteration, self._trials = 0, int(len(populations) > 1)
         self._overhead: dict[int, float] = {}  # seconds of an iteration that are not annealing
         self._bar = ProgressBar(settings.progress)
@@ -53,7 +57,7 @@ class Schedule:
         """Return a rival's first effort, or None if the budget is too small to try it."""
         share = _PARAMETERS.trial_share if self._timed else _PARAMETERS.untimed_trial_share
         if population.entitled:
-            return self._lasting(population, max(share * self._budget, population.least_seconds))
+            return self.lasting(population, max(share * self._budget, population.least_seconds))
         if population.auxiliary:
             return self.aside(population, share * self._budget)
         if self._settings.max_iterations == 1 and self._timed:
@@ -70,7 +74,7 @@ class Schedule:
         self._trials *= trial
         if population.auxiliary:
             share = _PARAMETERS.longest_auxiliary_share if self._timed else 1 / 3
-            return self._lasting(population, share * self._budget / max(rivalry, 1))
+            return self.lasting(population, share * self._budget / max(rivalry, 1))
         if settings.num_sweeps is not None:
             return Effort(settings.num_sweeps)
         if self._timed:
@@ -88,7 +92,7 @@ class Schedule:
         shortest = max(_PARAMETERS.shortest_turn_share * self._budget, population.least_seconds)
         if min(credit, self._clock.remaining()) < shortest or shortest == math.inf:
             return None
-        return self._lasting(population, credit)
+        return self.lasting(population, credit)
 
     def run(self, swarm: Swarm, effort: Effort) -> float:
         """Run one iteration, and return its seconds."""
@@ -119,7 +123,7 @@ class Schedule:
         sweeps = self._settings.num_sweeps
         return population.sweep_work * (population.default_sweeps if sweeps is None else 3 * sweeps)
 
-    def _lasting(self, population: Population, seconds: float) -> Effort:
+    def lasting(self, population: Population, seconds: float) -> Effort:
         if self._timed:
             return Effort(seconds=min(seconds, max(self._clock.remaining(), 0.0)))
         return Effort(math.ceil(seconds / population.sweep_work))

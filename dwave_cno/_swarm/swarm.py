@@ -50,10 +50,14 @@ class Swarm:
     def step(self, effort: Effort) -> None:
         self._running.effort = effort
         while (memory := next(self._iterations, None)) is None:
-            self._start_afresh()
+            self.start_afresh()
             self._running.effort = effort
         self._memory = memory
         self._note_leader()
+
+    def energies(self) -> list[float]:
+        """Return each network's best since the last fresh start, as its own problem has them."""
+        return self._memory.energies.tolist() if self._memory else []
 
     def best_state(self) -> np.ndarray:
         return self._translated(self._best(1)[0]).state
@@ -84,7 +88,7 @@ class Swarm:
     def _explorer(self) -> Population | None:
         return self.population.explorer()
 
-    def _start_afresh(self) -> None:
+    def start_afresh(self) -> None:
         """Alternate with the explorer, if fresh starts fail and it proves able to keep up."""
         reached = self._memory.leader_energy if self._memory else math.inf
         record = self._retired[0].energy if self._retired else math.inf
@@ -93,7 +97,7 @@ class Swarm:
             if self._explorations == 1 and reached > record + self._running.allowed_lag:
                 self._explorer = None
             self._running = self.population
-        elif reached >= record and self._explorer:
+        elif reached >= record and patience < math.inf and self._explorer:
             # After a short trial, each failure is more reason to spend the time in exploring.
             patience = _TRIAL_PATIENCE + 2 * self._explorer.patience * self._explorations
             self._running, self._explorations = self._explorer, self._explorations + 1

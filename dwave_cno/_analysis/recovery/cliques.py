@@ -15,6 +15,7 @@ from ..._problems.sets import Sets
 _SMALLEST_COVERAGE = 0.1
 _MOST_ROWS_PER_NEURON = 10  # on average. A graph that needs more is no list of constraints.
 _SAMPLED_NEURONS = 48
+_FEW_NEURONS = 128
 _WEAKEST_PENALTY = 0.2  # as a share of a neuron's strongest coupling
 _LEAST_PATIENCE = 1_000_000  # couplings that may be read in vain
 _READS_PER_SLICE = 2_000_000
@@ -61,7 +62,7 @@ def proposals(model: Model, hurried: Callable[[], bool]) -> Iterator[Cliques]:
         sets = Sets(found[: bounds[count]].copy(), np.diff(bounds[: count + 1]))
         peeled = Cliques(sets, strengths[:count].copy(), band.weights)
         covers = len(np.unique(sets.members)) >= _SMALLEST_COVERAGE * model.size
-        if covers and (model.size > _SAMPLED_NEURONS or _repeats_strengths(peeled)):
+        if covers and (model.size > _FEW_NEURONS or _repeats_strengths(peeled)):
             yield peeled
 
 
@@ -122,7 +123,7 @@ def _bands(model: Model, neurons: np.ndarray) -> list[tuple[float, float, int]]:
     for k in np.argsort(-counts)[:3]:
         if counts[k] >= max(3, len(neurons) / 10):
             ranges += [(values[k] * (1 - width), values[k] * (1 + width)) for width in (1e-9, 0.1)]
-    strongest = np.quantile([np.abs(model.weights[model.row(i)]).max(initial=0) for i in neurons], 0.1)
+    strongest = np.sort(model.strongest(neurons))[len(neurons) // 10]
     bands: dict[tuple[int, ...], tuple[float, float, int]] = {}
     for low, high in ranges:
         inside = (sample >= low) & (sample <= high)

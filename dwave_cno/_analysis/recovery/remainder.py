@@ -52,11 +52,8 @@ class Remainder:
         if not self._rows:
             return False
         members = np.unique(np.concatenate([sets.members for sets, _, _ in self._rows]))
-        rows = [self.model.row(i) for i in members[:: 1 + len(members) // 64]]
-        before, after = (
-            np.array([np.abs(m.weights[row]).max() for row in rows])
-            for m in (self.original, self.model)
-        )
+        sample = members[:: 1 + len(members) // 64]
+        before, after = self.original.strongest(sample), self.model.strongest(sample)
         return (
             len(members) >= _SMALLEST_COVERAGE * self.model.size
             and np.mean(after < 0.75 * before) > 0.6

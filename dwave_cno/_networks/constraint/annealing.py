@@ -10,7 +10,6 @@ from .moves import build_move, draw
 from .parameters import PARAMETERS as _P
 
 
-
 @helper
 def save_if_best(net: Network, best: np.ndarray, more_violation: float) -> None:
     tally = net.tally[0]

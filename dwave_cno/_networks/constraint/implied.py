@@ -48,7 +48,9 @@ class ImpliedPopulation(AuxiliaryPopulation):
     def __init__(self, program: Program, initial: list[np.ndarray], runtime: Runtime) -> None:
         self._program, self._initial, self._implied = program, initial, implied_variables(program)
         terms = len(program.terms.row)
-        super().__init__(runtime, 1e-9 * _PARAMETERS.moves_per_sweep * (1000 + terms / 2), 4e-7 * terms)
+        super().__init__(
+            runtime, 1e-9 * _PARAMETERS.moves_per_sweep * (1000 + terms / 2), 4e-7 * terms
+        )
         self._anneals = [0] * self.size
         self._temperatures = np.zeros(self.size)
 

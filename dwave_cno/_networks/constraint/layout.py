@@ -28,7 +28,6 @@ from .arrays import (
 from .parameters import PARAMETERS as _P
 
 
-
 class Layout:
     """Builds networks for one program."""
 

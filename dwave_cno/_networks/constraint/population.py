@@ -51,7 +51,9 @@ class ConstraintPopulation(ScalarPopulation):
         self.reheats = (0.7, 0.4, 0.85) if self._rugged else (0.5, 0.0, 0.7)
         # So few variables give an unreliable temperature. A search without a time limit hedges
         # with more sweeps, hotter networks and fresh starts.
-        self._hedged = program.size <= _P.tiny and enabled("hedging") and runtime.settings.time_limit is None
+        self._hedged = (
+            program.size <= _P.tiny and enabled("hedging") and runtime.settings.time_limit is None
+        )
         length = max((0.3 if self._rugged else 4) * program.size, 20 * extra)
         networks = networks_for(
             runtime.settings, seconds, length, untimed=4 if program.size < 2000 else 2
@@ -111,7 +113,9 @@ class ConstraintPopulation(ScalarPopulation):
         self._histories[k] = _history(net)
         clock = self._runtime.clock
         if self._equalities.apply and enabled("equalities") and not clock.halted():
-            seconds = min(_P.equality_share * done * self.pace.estimate, max(clock.remaining(), 0.0))
+            seconds = min(
+                _P.equality_share * done * self.pace.estimate, max(clock.remaining(), 0.0)
+            )
             others = self._equalities.candidates(state, seconds, np.random.default_rng(stream))
             state[:] = min([state, *others], key=program.energy)
         energy = program.energy(state)

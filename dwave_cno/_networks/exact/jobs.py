@@ -39,7 +39,10 @@ class _Helper:
     def __init__(self) -> None:
         if getattr(sys, "frozen", False):
             raise OSError("a frozen application has no interpreter")
-        environment = {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
+        environment = {
+            "PYTHONPATH": os.pathsep.join(map(str, sys.path)),
+            "OPENBLAS_NUM_THREADS": "1",
+        }
         self.process: Any = subprocess.Popen(
             [sys.executable, "-P", str(Path(__file__).with_name("server.py"))],
             stdin=subprocess.PIPE,

@@ -61,7 +61,11 @@ class Neighbourhoods:
         active = np.flatnonzero(self.decisions & (state != program.lower))
         seed = rng.choice(active) if len(active) else rng.integers(program.size)
         lines = program.by_column
-        rows = violated if len(violated) else lines.indices[lines.starts[seed] : lines.starts[seed + 1]]
+        rows = (
+            violated
+            if len(violated)
+            else lines.indices[lines.starts[seed] : lines.starts[seed + 1]]
+        )
         frontier, met = np.empty(program.num_rows, np.int64), np.zeros(program.num_rows, np.bool_)
         frontier[: len(rows)], met[rows] = rows, True
         ranks = program.size + rng.permutation(program.size)

@@ -52,7 +52,12 @@ class Server:
         self._output.flush()
 
     def _solve(
-        self, highspy: Any, model: tuple[Any, ...], start: Any, options: dict[str, Any], checks: float
+        self,
+        highspy: Any,
+        model: tuple[Any, ...],
+        start: Any,
+        options: dict[str, Any],
+        checks: float,
     ) -> dict[str, Any]:
         solver, made = highspy.Highs(), 0
         for name, value in options.items():

@@ -84,7 +84,9 @@ class SubproblemPopulation(ExactPopulation):
         free = self._neighbourhoods.free(kind, math.ceil(self._sizes[kind]), state, guide, rng)
         seconds = PARAMETERS.subproblem_share * (self._runtime.settings.time_limit or math.inf)
         held = self._rounded_relaxation() if kind == "rounding" else None
-        solved, checks = self._solve(state, free, seconds, held, random_seed=int(rng.integers(2**30)))
+        solved, checks = self._solve(
+            state, free, seconds, held, random_seed=int(rng.integers(2**30))
+        )
         gained = self._program.energy(state) < before - 1e-9 * abs(before)
         factor = PARAMETERS.shrinkage if not solved else 1.0 if gained else PARAMETERS.growth
         self._sizes[kind] = min(max(self._sizes[kind] * factor, 2.0), self._most)
@@ -103,7 +105,10 @@ class SubproblemPopulation(ExactPopulation):
         if not free.any():
             return True, 1
         if held is None:
-            linear, start = LinearProgram(as_stated(self._program, state), state.copy(), free), state
+            linear, start = (
+                LinearProgram(as_stated(self._program, state), state.copy(), free),
+                state,
+            )
         else:
             linear, start = LinearProgram(self._hard, held, free), None
         if linear.contradictory and held is not None:

@@ -68,7 +68,9 @@ class WholePopulation(ExactPopulation):
 
     def _begin(self, state: np.ndarray, seed: int) -> Job:
         program = self._program
-        self._linear = LinearProgram(program, state.copy(), np.ones(len(state), bool), self._widened)
+        self._linear = LinearProgram(
+            program, state.copy(), np.ones(len(state), bool), self._widened
+        )
         checks = math.inf
         if not self._timed:
             checks = PARAMETERS.untimed_checks * min(1.0, 300 / (1 + self._terms))

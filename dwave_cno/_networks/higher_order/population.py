@@ -19,6 +19,8 @@ from ..._swarm.pace import Pace
 from ..._swarm.population import Memory
 from . import kernels
 
+_PROBE_WORK = 20_000_000  # members read, after which a probe is near enough to an equilibrium
+
 
 class HigherOrderPopulation(BitPopulation):
     """Metropolis sweeps. Each network's equilibrium is the best state that it has visited."""
@@ -48,9 +50,8 @@ class HigherOrderPopulation(BitPopulation):
         self.scatter()
         polynomial, settings = self._polynomial, self._runtime.settings
         probes = self._starts[: 4 if polynomial.size < 2000 else 1].copy()
-        for state in probes:
-            polynomial.descend(state)
-        costs = np.concatenate([polynomial.switching_costs(state) for state in probes])
+        sweeps = max(_PROBE_WORK // len(polynomial.incidence.others), 3)
+        costs = np.concatenate([polynomial.descend(state, sweeps) for state in probes])
         self.ladder = temperatures.as_asked(temperatures.ladder(costs), settings)
         self._wiring, unit = _wiring(polynomial, np.quantile(self.ladder, 0.1) / 4)
         self._allowances = temperatures.allowances(
@@ -94,36 +95,31 @@ class HigherOrderPopulation(BitPopulation):
 def _wiring(polynomial: Polynomial, error: float) -> tuple[kernels.Wiring, float]:
     """Return the terms as fields, in 16-bit multiples of a unit if that is right to `error`."""
     size, incidence = polynomial.size, polynomial.incidence
-    owners = np.repeat(np.arange(size, dtype=np.int32), np.diff(incidence.term_starts))
-    arities, weights = (
-        (polynomial.terms.sizes - 1).astype(np.uint32)[incidence.terms],
-        polynomial.weights[incidence.terms],
-    )
+    (arities, weights), starts = polynomial.entries, incidence.term_starts.astype(np.int64)
+
+    def by_neuron(values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(np.append(values, 0.0), starts)[:-1] * (np.diff(starts) > 0)
+
     if polynomial.spin:  # the other members' product is ±1, by how many are on
-        weights *= np.where(arities & 1, -2.0, 2.0)
-    single = arities == 0
-    reach = float(np.bincount(owners, np.abs(weights), size).max())
-    room = 2**15 - 2 - int(np.diff(incidence.term_starts).max())
+        weights = weights * np.array([2.0, -2.0])[arities & 1]
+    single, reach = arities == 0, float(by_neuron(np.abs(weights)).max())
+    room = 2**15 - 2 - int(np.diff(starts).max())
     unit = common_unit((weights[:256], weights), reach) or 0.0
     if reach >= unit * (2**15 - 2):
         noisiness = 0.3 * np.sqrt(len(weights) / size)
         unit = reach / room if room > 0 and noisiness * reach / room < error else 0.0
     weights = np.rint(weights / unit) if unit else weights
-    linear: np.ndarray = np.bincount(owners, weights if polynomial.spin else weights * single, size)
-    owners, arities, weights = (
-        owners[~single],
-        arities[~single],
-        weights[~single] * (-2 if polynomial.spin else 1),
-    )
-    runs = np.flatnonzero(
-        np.diff(owners, prepend=-1) | np.diff(arities.astype(np.int32), prepend=0)
-    )
+    linear = by_neuron(weights if polynomial.spin else weights * single)
+    if single.any():
+        starts -= np.searchsorted(np.flatnonzero(single), starts)
+        arities, weights = arities[~single], weights[~single]
+    weights = weights * (-2 if polynomial.spin else 1)
+    opens = np.append(True, np.append(arities[1:] != arities[:-1], True))
+    opens[starts] = True
+    term_starts = np.flatnonzero(opens)
+    runs, run_starts = term_starts[:-1], np.searchsorted(term_starts, starts)
     if unit:  # one weight may exceed the type; sums wrap round, and every true field fits
         weights, linear = (part.astype(np.int32).astype(np.int16) for part in (weights, linear))
-    run_starts, term_starts = (
-        np.searchsorted(owners[runs], np.arange(size + 1)),
-        np.append(runs, len(owners)),
-    )
     wiring = kernels.Wiring(
         run_starts.astype(np.uint32),
         arities[runs],

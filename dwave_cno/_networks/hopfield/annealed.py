@@ -52,7 +52,7 @@ class AnnealedPopulation(BitPopulation):
         affordable = max(200, int(3 / self._blocks.sweep_seconds))
         # Many reads ask for a thorough search, and on short rows that is cheap.
         thorough = self._degree <= _RECOMPUTE_DEGREE and runtime.settings.num_reads > LANES
-        wanted = 10_000 if thorough else 2000
+        wanted = 8000 if thorough else 2000
         self.default_sweeps = min(wanted, 200 + 15 * model.size, affordable)
         # On a lattice, exchanging clusters does more than longer anneals.
         local = heat.is_lattice_like(model)

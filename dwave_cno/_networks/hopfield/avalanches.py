@@ -242,8 +242,14 @@ def _run_chains(
     sweeps: int,
 ) -> None:
     random, temperature, excess = stream[0], network.levels[0], network.levels[1]
-    chains, fall = sweeps * parameters.chains_per_sweep, parameters.last_acceptance / parameters.first_acceptance
-    acceptance, cooling = parameters.first_acceptance * fall**start, fall ** ((stop - start) / chains)
+    chains, fall = (
+        sweeps * parameters.chains_per_sweep,
+        parameters.last_acceptance / parameters.first_acceptance,
+    )
+    acceptance, cooling = (
+        parameters.first_acceptance * fall**start,
+        fall ** ((stop - start) / chains),
+    )
     unsaved = False  # whether the state is better than `best`
     for _ in range(chains):
         random, acceptance = advance(random), acceptance * cooling

@@ -27,7 +27,9 @@ def strong_blocks(model: Model, noise: float, least: float, stream: np.ndarray) 
 def ball(model: Model, centre: int, least: int) -> np.ndarray:
     """Return a neuron with all its neighbours, and then theirs until there are `least`."""
     members = np.empty(model.size, np.uint32)
-    return members[: _grow(model.indptr, model.indices, centre, least, np.zeros(model.size, bool), members)]
+    return members[
+        : _grow(model.indptr, model.indices, centre, least, np.zeros(model.size, bool), members)
+    ]
 
 
 def contracted(model: Model, base: np.ndarray, blocks: np.ndarray) -> Model:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._call.settings import Settings
+from ..._call.switches import enabled
 from ..._problems import descent
 from ..._problems.quadratic import Model
 from ..._swarm import temperatures
@@ -24,13 +25,13 @@ class Heat(NamedTuple):
 
 
 def is_lattice_like(model: Model) -> bool:
-    return len(model.weights) <= 4.5 * model.size
+    return len(model.weights) <= 4.5 * model.size and enabled("lattice")
 
 
 def classes_of(model: Model, settings: Settings) -> np.ndarray:
     """Return each neuron's steps above the ladder. A caller's own schedule gets none."""
     usual = max(float(np.median(model.degrees)), 1.0)
-    if settings.beta_range or model.degrees.max() < 4 * usual:
+    if settings.beta_range or not enabled("hub-heat") or model.degrees.max() < 4 * usual:
         return np.zeros(model.size, np.uint8)
     steps = _EXPONENT * np.log(np.maximum(model.degrees / usual, 1)) / np.log(_STEP)
     return np.minimum(np.rint(steps), _MOST_CLASSES - 1).astype(np.uint8)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
+from ..._call.switches import enabled
 from ..._kernels import noise
 from ..._kernels.bits import random_states
 from ..._problems import descent
@@ -29,7 +30,7 @@ _SLOWEST_RATE = 0.01
 def explorer(model: Model, runtime: Runtime) -> "HomeostaticPopulation | None":
     """Return such networks, unless the model is balanced or the caller has set the schedule."""
     settings, state = runtime.settings, descent.rough_equilibrium(model)
-    if settings.beta_range or settings.beta_schedule or settings.num_sweeps is not None:
+    if settings.beta_range or settings.num_sweeps is not None or not enabled("homeostasis"):
         return None
     rarer = state == (state.mean() < 0.5)  # these may also be the inactive neurons
     if not 0 < rarer.mean() < heat.FEW_ACTIVE:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
+from ..._call.switches import enabled
 from ..._kernels.bits import blend, random_states
 from ..._kernels.noise import draw_streams
 from ..._problems.forms import Quadratic
@@ -29,6 +30,8 @@ class SoloPopulation(ScalarPopulation):
         if not isinstance(problem, Quadratic) or settings.method == "paper" or problem.ordered:
             return False
         model = problem.model
+        if not enabled("solo"):
+            return False
         if settings.population(1) > _MOST_NETWORKS or settings.randomize_order or model.size < 300:
             return False
         if 4 * len(model.weights) > model.size**2:
