@@ -16,9 +16,9 @@ import dimod
 import numpy as np
 
 from ._call.machine import usable_cores
-from ._models.assignment import assignment_bqm
+from ._models.assignment_qubo import assignment_bqm
 from ._models.cities import Ends, Instance
-from ._models.tour import tour_bqm
+from ._models.tour_qubo import tour_bqm
 from ._sampler.color_batches import color_batches
 from ._sampler.dispatch import sample_model
 from ._sampler.trace import trace_network

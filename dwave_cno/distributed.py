@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from copy import deepcopy
 from typing import Any
 
 import dimod
@@ -14,8 +13,9 @@ import numpy as np
 from ._call.checks import integer
 from ._call.settings import Settings
 from ._sampler.bqm import CNOSampler
-from ._sampler.dispatch import sample_model, violations
-from ._sampler.labels import check_bqm, fill_initial_states, read_values
+from ._sampler.dispatch import sample_model
+from ._sampler.elite import Elite
+from ._sampler.labels import check_bqm, fill_initial_states
 
 try:
     from distributed import Client, Future, KilledWorker, get_worker, wait
@@ -24,7 +24,6 @@ except ImportError as error:
 
 __all__ = ["DistributedCNOSampler"]
 
-_ELITE = 16  # states that each worker hands on
 _DESERTED_SECONDS = 10  # how long to wait on a cluster that has no workers
 
 
@@ -87,6 +86,8 @@ class DistributedCNOSampler(dimod.Sampler, dimod.PolySampler):
         **parameters: Any,
     ) -> dimod.SampleSet:
         """As `CNOCQMSampler.sample_cqm`, with `num_rounds` and `on_round` as in `sample`."""
+        if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
+            raise TypeError(f"expected a dimod.ConstrainedQuadraticModel, not {type(cqm).__name__}")
         return self._sample(cqm, time_limit=time_limit, **parameters)
 
     def sample_poly(self, polynomial: dimod.BinaryPolynomial, **parameters: Any) -> dimod.SampleSet:
@@ -100,46 +101,53 @@ class DistributedCNOSampler(dimod.Sampler, dimod.PolySampler):
         rounds = integer("num_rounds", num_rounds, 1)
         if on_round is not None and not callable(on_round):
             raise TypeError(f"on_round must be callable, not {on_round!r}")
+        if not len(model.variables):
+            found = sample_model(model, **parameters)
+            found.info["num_workers"] = 0
+            return found
+        elite = Elite.of(model)
         given = parameters.get("initial_states")
-        variables = list(model.variables)
-        starts = read_values(
-            "initial_states", dimod.variables.Variables(variables), [] if given is None else given
-        )
         generator = parameters.pop("initial_states_generator", "random")
-        starts, reads = fill_initial_states(starts, generator, parameters.get("num_reads"))
-        parameters |= {"num_reads": max(reads, _ELITE), "interrupt_function": None}
-        parameters["initial_states"] = (starts, variables) if len(starts) else None
+        starts, reads = fill_initial_states(
+            elite.read([] if given is None else given), generator, parameters.get("num_reads")
+        )
+        parameters |= {"num_reads": max(reads, elite.handed_on), "interrupt_function": None}
+        parameters["initial_states"] = elite.as_samples(starts) if len(starts) else None
 
         # As a task, unlike scattered data, the model can be restored after any worker's death.
-        sent = self._client.submit(_hold, _Parcel(model), pure=False)
-        rng, found = np.random.default_rng(settings.seed), list[dimod.SampleSet]()
-        info: dict[str, Any] = {"history": [], "stop_reason": None}
-        while not info["stop_reason"]:
-            done = len(info["history"])
+        sent = self._client.submit(_hold, _Parcel(elite.search), pure=False)
+        rng, history, reason = np.random.default_rng(settings.seed), list[list[float]](), None
+        best, overhead = None, 0.0
+        for done in range(rounds):
+            before = time.perf_counter() - began
             if settings.time_limit:
-                left = settings.time_limit - (time.perf_counter() - began)
-                parameters["time_limit"] = max(left / (rounds - done), 1e-3)
+                share = (settings.time_limit - before) / (rounds - done)
+                parameters["time_limit"] = max(share - overhead, share / 2, 1e-3)
             results = self._round(sent, parameters, rng)
-            if not results and not found:
+            if not results and best is None:
                 raise RuntimeError("no worker finished the first round")
-            elite = parameters["initial_states"] = _best(
-                model, found + results, parameters["num_reads"]
-            )
-            found, rows = [elite], np.sort(np.arange(reads) % len(elite))
-            best = dimod.SampleSet(elite.record[rows], elite.variables, elite.info, elite.vartype)
-            seconds, energy = time.perf_counter() - began, float(best.record.energy[0])
-            info["history"].append([done + 1, seconds, energy])
+            parameters["initial_states"] = elite.admit(results, parameters["num_reads"])
+            best, seconds = elite.rows(reads), time.perf_counter() - began
+            overhead = max(seconds - before - (parameters.get("time_limit") or 0.0), 0.0)
+            valid = getattr(best.first, "is_feasible", True)
+            energy = float(best.record.energy[0]) if valid else math.inf
+            history += [[done + 1, seconds, energy]] * bool(valid)
             if on_round:
                 on_round(best.copy())
-            valid = energy if getattr(best.first, "is_feasible", True) else math.inf
-            reason = _stop_reason(settings, seconds, valid) if results else "workers_lost"
-            info["stop_reason"] = reason or ("num_rounds" if done + 1 == rounds else None)
-        best.info.update(info, num_workers=len(results))
+            reason = _stop_reason(settings, seconds, energy) if results else "workers_lost"
+            if best.info.get("status") in ("optimal", "infeasible"):
+                reason = reason or "proof"
+            if reason:
+                break
+        assert best is not None
+        best.info.update(
+            history=history, stop_reason=reason or "num_rounds", num_workers=len(results)
+        )
         return best
 
     def _round(
         self, model: Future, parameters: dict[str, Any], rng: np.random.Generator
-    ) -> list[dimod.SampleSet]:
+    ) -> list[Any]:
         with suppress(TimeoutError):
             self._client.wait_for_workers(1, timeout=_DESERTED_SECONDS)
         futures = [
@@ -170,34 +178,14 @@ class _Parcel:
     def __init__(self, content: Any) -> None:
         self.content = content
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        if not isinstance(self.content, dimod.ConstrainedQuadraticModel):
-            return _Parcel, (self.content,)
-        # A CQM cannot be pickled, and its file takes only some labels.
-        cqm, labels = (
-            deepcopy(self.content),
-            (list(self.content.variables), list(self.content.constraints)),
-        )
-        cqm.relabel_variables({label: k for k, label in enumerate(labels[0])})
-        cqm.relabel_constraints({label: k for k, label in enumerate(labels[1])})
-        with cqm.to_file() as file:
-            return _restored_cqm, (file.read(), *labels)
-
-
-def _restored_cqm(content: bytes, variables: list[Any], constraints: list[Any]) -> _Parcel:
-    cqm = dimod.ConstrainedQuadraticModel.from_file(content)
-    cqm.relabel_variables(dict(enumerate(variables)))
-    cqm.relabel_constraints(dict(enumerate(constraints)))
-    return _Parcel(cqm)
-
 
 def _hold(parcel: _Parcel) -> _Parcel:
     return parcel
 
 
-def _search(parcel_of_model: _Parcel, parcel: _Parcel) -> dimod.SampleSet:
+def _search(search: _Parcel, parcel: _Parcel) -> Any:
     threads = parcel.content.get("num_threads") or get_worker().state.nthreads
-    return sample_model(parcel_of_model.content, **parcel.content | {"num_threads": threads})
+    return search.content(**parcel.content | {"num_threads": threads})
 
 
 def _wait(client: Client, futures: list[Future]) -> None:
@@ -209,19 +197,6 @@ def _wait(client: Client, futures: list[Future]) -> None:
         if all(future.done() for future in futures):
             return
         deserted = 0 if client.nthreads() else deserted + 1
-
-
-def _best(model: Any, found: list[dimod.SampleSet], count: int) -> dimod.SampleSet:
-    """Return the best distinct rows: the feasible ones, or else the least violated."""
-    rows = dimod.concatenate(found).aggregate()
-    record = rows.record
-    if isinstance(model, dimod.ConstrainedQuadraticModel):
-        rows.info["constraint_labels"] = found[0].info["constraint_labels"]
-        misses = np.array([sum(violations(model, rows, k).values()) for k in range(len(rows))])
-        record = record[misses == misses.min()]
-    record = record[np.argsort(record.energy, kind="stable")[:count]]
-    record.num_occurrences = 1
-    return dimod.SampleSet(record, rows.variables, rows.info, rows.vartype)
 
 
 def _stop_reason(settings: Settings, seconds: float, energy: float) -> str | None:

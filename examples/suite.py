@@ -13,29 +13,13 @@ from pathlib import Path
 from typing import Any
 
 import dimod
-from benchmarks import instances, timed
-from benchmarks.cases import Case, cases
+from benchmarks.cases import Case, cases, excess, our_energy
 from report import publish
 
-from dwave_cno import CNOCQMSampler, CNOPolySampler, CNOSampler, compare, precompile, tsp
+from dwave_cno import compare, precompile
 
 Record = dict[str, Any]
 _MOST_TABU_VARIABLES = 11_000  # it stores a dense matrix
-
-
-def our_energy(model: Any, seconds: float, seed: int) -> tuple[float, float]:
-    """Return the energy as dimod or the distances give it, and the seconds that the call took."""
-    budget = {"time_limit": seconds, "seed": seed, "num_threads": 1}
-    if isinstance(model, tsp.Instance):
-        tour, spent = timed(tsp.solve, model, **budget)
-        return tour.length, spent
-    if isinstance(model, dimod.CQM):
-        found, spent = timed(CNOCQMSampler().sample_cqm, model, **budget)
-        checked = dimod.SampleSet.from_samples_cqm(found.first.sample, model).first
-        return checked.energy if checked.is_feasible else math.inf, spent
-    sample = CNOSampler().sample if isinstance(model, dimod.BQM) else CNOPolySampler().sample_poly
-    found, spent = timed(sample, model, **budget)
-    return model.energy(found.first.sample), spent
 
 
 def peers_of(model: Any) -> list[str]:
@@ -48,9 +32,7 @@ def peers_of(model: Any) -> list[str]:
 
 
 def measure(case: Case, scale: float, seeds: int, peer_seeds: int) -> Record:
-    built, seconds = case.build(), scale * case.seconds
-    model, optimum = built if isinstance(built, tuple) else (built, None)
-    model = instances.disguised(model, 0) if isinstance(model, dimod.BQM) else model
+    (model, best), seconds = case.built(), scale * case.seconds
     runs = [our_energy(model, seconds, seed) for seed in range(seeds)]
     peers: dict[str, list[float]] = {}
     if peer_seeds and peers_of(model):
@@ -58,17 +40,11 @@ def measure(case: Case, scale: float, seeds: int, peer_seeds: int) -> Record:
             peers.setdefault(run["sampler"], []).append(math.inf if run["error"] else run["energy"])
     return {
         "family": case.family,
-        "best": case.best if optimum is None else optimum,
+        "best": best,
         "ours": [float(energy) for energy, _ in runs],
         "time": max((spent for _, spent in runs), default=0.0) / seconds,
         "peers": peers,
     }
-
-
-def excess(energies: list[float], best: float) -> float:
-    """Return the mean's percentage over the best, or the mean itself where the best is 0."""
-    over = statistics.fmean(energies) - best
-    return round(100 * over / abs(best) if abs(best) > 1e-6 else over, 5) + 0.0
 
 
 def verdict(ours: list[float], theirs: list[float]) -> str:

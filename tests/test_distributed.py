@@ -73,3 +73,16 @@ def test_constrained_and_higher_order_models(client):
     assert found.first.energy == exact.first.energy and found.record.is_feasible.all()
     assert found.info["constraint_labels"] == list(cqm.constraints)
     assert sampler.sample_hubo({"abc": -2, "a": 1}, num_rounds=2).first.energy == -1
+    assert (found.info["status"], found.info["stop_reason"]) == ("optimal", "proof")
+    assert sampler.sample(dimod.BQM({}, {}, 2, "SPIN"), num_reads=2).first.energy == 2
+
+    cqm.add_constraint(dimod.Binary("x_1") >= 2)
+    found = sampler.sample_cqm(cqm, num_rounds=2, initial_states=found)
+    assert (found.first.is_feasible, found.info["history"]) == (False, [])
+
+    large = dimod.CQM()
+    large.add_variables("BINARY", 5000)
+    large.set_objective((k, 1 + k % 7) for k in range(5000))
+    for k in range(10_000):
+        large.add_constraint([(k % 5000, 1), ((7 * k + k // 5000 + 1) % 5000, 1)], ">=", 1)
+    assert large.check_feasible(sampler.sample_cqm(large, time_limit=1).first.sample)

@@ -8,6 +8,7 @@ import sys
 import pytest
 from oracles import ROOT
 
+from dwave_cno import leap
 from dwave_cno._sampler import bqm, color_batches, cqm, poly
 from dwave_cno.tsp import _solve
 
@@ -40,6 +41,14 @@ def test_the_shift_schedule_covers_every_shift(tmp_path):
     assert verdict.startswith("feasible: True") and (tmp_path / "rota.png").stat().st_size
 
 
+def test_the_job_shop_never_overlaps_two_jobs(tmp_path):
+    *lines, verdict = run("job_shop.py", tmp_path / "gantt.png").splitlines()
+    for line in lines:
+        times = list(map(int, re.findall(r"\d+", line)[1:]))
+        assert len(times) == 16 and times == sorted(times)
+    assert verdict.startswith(("optimal", "feasible")) and (tmp_path / "gantt.png").stat().st_size
+
+
 def test_the_papers_table_and_figures_in_quick_mode(data, tmp_path):
     (tmp_path / "page.md").write_text("<!-- table: paper-results -->\n| old |\n\nKept.\n")
     output = run(
@@ -52,13 +61,15 @@ def test_the_papers_table_and_figures_in_quick_mode(data, tmp_path):
 
 
 def test_the_other_scripts_start(data):
-    assert "round_robin" in run("benchmark.py", data, "batches")
+    words = "--only", "xorsat", "p0033", "--scale", "0.05", "--without", "blocks"
+    assert "| p0033 | miplib | 3089 |" in run("suite.py", data, *words, "--peer-seeds", "0")
+    assert "knapsack" in run("benchmark.py", data, "tiny", "--seeds", "1")
     assert "as implemented" in run(
         "paper_readings.py", data / "tsplib", "--instance", "burma14", "--seeds", "2"
     )
 
 
-@pytest.mark.parametrize("module", [color_batches, bqm, cqm, poly, _solve])
+@pytest.mark.parametrize("module", [color_batches, bqm, cqm, poly, _solve, leap])
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed

@@ -13,7 +13,7 @@ from .._problems.polynomial import Polynomial
 from .._problems.quadratic import Model
 from .._problems.sets import Sets
 from .gates import Gate
-from .higher_order import polynomial_form
+from .polynomial_form import polynomial_form
 
 _MOST_TERMS = 16  # in one neuron's expansion
 

@@ -253,7 +253,7 @@ def _descend(dive: _Dive) -> bool:
         middle = np.floor((lower + upper) / 2) if variable.integral else (lower + upper) / 2
         other = lower if wanted == upper else upper
         for choice, value in enumerate((wanted, middle, other, wanted)):
-            if lower == upper or (choice == 1 and (value == wanted or value == other)):
+            if lower == upper or (choice == 1 and value in (wanted, other)):
                 continue
             _narrow(dive, i, value, value)
             holds = _propagate(dive, choice == 3)

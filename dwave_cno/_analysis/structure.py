@@ -33,7 +33,7 @@ def find_structures(model: Model, given: list[np.ndarray] | None, clock: Clock) 
     """Return each reading of the model that deserves a network, the likeliest first."""
     # Gates, slack and one-hot rows all tell a state from its inverse. Only a balance does not.
     symmetric = given is None and model.is_symmetric
-    if symmetric and 2 * len(model.weights) < model.size**2:
+    if symmetric and model.density < 0.5:
         return []
     gates = find_gates(model) if given is None and not symmetric and enabled("gates") else []
     form = gate_form(model, gates, clock) if gates else None

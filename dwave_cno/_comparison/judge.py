@@ -6,7 +6,7 @@ import dimod
 import numpy as np
 
 from .._call.checks import finite
-from .._sampler.conversion import read_cqm
+from .._sampler.converted_cqm import ConvertedCQM
 from .._sampler.labels import in_vartype, read_states, read_within
 
 
@@ -14,11 +14,9 @@ def lowest_energy(model: Any, sampleset: dimod.SampleSet, otherwise: float | Non
     """Return the lowest energy of the valid rows. Without any, raise, or return `otherwise`."""
     name, variables = "the sample set", model.variables
     if isinstance(model, dimod.ConstrainedQuadraticModel):
-        program, spin = read_cqm(model)
-        bounds = program.lower - spin, program.upper, program.integral * (1 + spin)
-        values = read_within(name, variables, sampleset, *bounds)
-        record = dimod.SampleSet.from_samples_cqm((values, variables), model).record
-        energies = record.energy[record.is_feasible]
+        converted = ConvertedCQM(model)
+        _, energies, _, feasible = converted.judged(converted.states(sampleset, name))
+        energies = energies[feasible]
     elif isinstance(model, dimod.DiscreteQuadraticModel):
         last = np.array([model.num_cases(v) - 1 for v in variables])
         energies = model.energies(

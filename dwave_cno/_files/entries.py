@@ -18,7 +18,8 @@ from .text import MOST_COUPLINGS, MOST_VARIABLES, Lines, Text, is_prose, words
 def refuse_repeats(text: Text, lines: Lines, rows: np.ndarray, columns: np.ndarray) -> None:
     keys = np.maximum(rows, columns) * MOST_VARIABLES + np.minimum(rows, columns)
     order = np.argsort(keys, kind="stable")
-    for at in np.flatnonzero(np.diff(keys[order]) == 0)[:1]:
+    if len(wrong := np.flatnonzero(np.diff(keys[order]) == 0)):
+        at = wrong[0]
         earlier, later = lines[order[at]][0], lines[order[at + 1]][0]
         raise text.error(later, f"this entry was already given on line {earlier}")
 

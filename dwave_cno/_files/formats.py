@@ -11,7 +11,7 @@ from .._call.checks import flag, one_of
 from .._models.cities import Instance
 from .archives import read_cqm_file, read_dqm_file
 from .biqmac import read_biqmac
-from .bqm import read_bqm_file
+from .bqm_binary import read_bqm_file
 from .bqm_json import read_bqm_json
 from .cnf import read_cnf
 from .content import Problem

@@ -10,7 +10,8 @@ from .source import Source
 @np.errstate(over="ignore")
 def read_gset(source: Source) -> Problem:
     lines, size, rows, columns, weights = edge_list(source.text)
-    for row in np.flatnonzero(rows == columns)[:1]:
+    if len(wrong := np.flatnonzero(rows == columns)):
+        row = wrong[0]
         cause = "a graph to cut has no self-loops; if this is a QUBO matrix, pass format='biqmac'"
         raise source.text.error(lines[row][0], cause)
     entries = rows, columns, weights / 2

@@ -55,8 +55,8 @@ class _Reader:
 
     def read(self, split: Callable[[str], list[str]]) -> Problem:
         section, argument = "", ""
-        for self._line, content in enumerate(self._text.content.split("\n"), 1):
-            words = content.split(maxsplit=2)
+        for line, content in enumerate(self._text.content.split("\n"), 1):
+            self._line, words = line, content.split(maxsplit=2)
             if not words or words[0][0] in "*#":
                 # PuLP states the sense only in a comment.
                 if stated := re.match(r"\*SENSE:\s*(\w+)", content.strip(), re.IGNORECASE):

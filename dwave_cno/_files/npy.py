@@ -20,6 +20,7 @@ def read_npy(source: Source) -> Problem:
             raise ValueError(f"expected a square matrix of real numbers, not {shape} of {dtype}")
         matrix = np.frombuffer(source.data, dtype, shape[0] ** 2, file.tell())
         matrix = matrix.reshape(shape, order="F" if by_columns else "C")
-        for i, j in np.argwhere(~np.isfinite(matrix))[:1]:
+        if len(wrong := np.argwhere(~np.isfinite(matrix))):
+            i, j = wrong[0]
             raise ValueError(f"entry ({i}, {j}) is {matrix[i, j]}")
     return matrix_problem(source, range(len(matrix)), matrix)

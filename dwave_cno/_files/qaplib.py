@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._models.assignment import assignment_bqm
+from .._models.assignment_qubo import assignment_bqm
 from .content import Problem, Sample
 from .entries import body, check_memory
 from .source import Source

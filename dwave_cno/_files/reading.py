@@ -5,7 +5,7 @@ from typing import Any
 import dimod
 
 from .._models.cities import Ends, Instance
-from .._models.tour import tour_bqm
+from .._models.tour_qubo import tour_bqm
 from .formats import read_file
 from .source import PathLike
 

@@ -10,9 +10,9 @@ from .._call.checks import excerpt
 from .._models.cities import Instance
 from .._models.metrics import great_circles, straight_lines
 from .._models.tables import completed
+from .cells import MISSING, Sheet, as_labels
 from .content import Problem
 from .entries import matrix_problem
-from .sheet import MISSING, Sheet, as_labels
 from .source import Source, plain_name
 
 _AXES = {
@@ -81,7 +81,8 @@ def _cities(source: Source, sheet: Sheet) -> Instance:
         return _from_coordinates(sheet, axes, name)
     labels, matrix = sheet.square()
     cities, distances = labels or list(range(len(matrix))), completed(matrix)
-    for i, j in np.argwhere(np.isnan(distances))[:1]:
+    if len(wrong := np.argwhere(np.isnan(distances))):
+        i, j = wrong[0]
         leg = f"{excerpt(str(cities[i]))} to {excerpt(str(cities[j]))}"
         cause = f"the distance from {leg} is blank; write inf if there is no such road"
         raise sheet.text.error(sheet.lines[i - len(matrix)], cause)
@@ -126,7 +127,8 @@ def _from_coordinates(sheet: Sheet, axes: dict[str, int], name: str) -> Instance
     rows = list(zip(sheet.lines, sheet.cells, strict=True))
     points = np.array([[sheet.number(line, row[k]) for k in axes.values()] for line, row in rows])
     geographic = "latitude" in axes
-    for k, axis in np.argwhere(~(np.abs(points) <= ((90, 360) if geographic else 1e15)))[:1]:
+    if len(wrong := np.argwhere(~(np.abs(points) <= ((90, 360) if geographic else 1e15)))):
+        k, axis = wrong[0]
         raise text.error(sheet.lines[k], f"the {list(axes)[axis]} is blank or out of range")
 
     others = [k for k in range(min(map(len, sheet.cells))) if k not in axes.values()]

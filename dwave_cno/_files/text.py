@@ -142,8 +142,9 @@ class Text:
         self, lines: list[tuple[int, str]], values: np.ndarray, first: int, size: int
     ) -> np.ndarray:
         """Check columns of a table that number things from `first`, and return them from 0."""
-        wrong = (values < first) | (values >= first + size) | (values != np.floor(values))
-        for row, column in np.argwhere(wrong)[:1]:
+        outside = (values < first) | (values >= first + size) | (values != np.floor(values))
+        if len(wrong := np.argwhere(outside)):
+            row, column = wrong[0]
             cause = (
                 f"{values[row, column]:g} is not a whole number from {first} to {first + size - 1}"
             )

@@ -164,9 +164,11 @@ def _coordinates(text: Text, section: _Entry, size: int, axes: int) -> np.ndarra
     table = text.table(section.data, 1 + axes)
     _check_amount(text, section, len(table), size, "cities")
     cities = text.indices(section.data, table[:, :1], 1, size)[:, 0]
-    for row in np.setdiff1d(np.arange(size), np.unique(cities, return_index=True)[1])[:1]:
+    if len(wrong := np.setdiff1d(np.arange(size), np.unique(cities, return_index=True)[1])):
+        row = wrong[0]
         raise text.error(section.data[row][0], f"city {cities[row] + 1} is listed twice")
-    for row in np.flatnonzero(np.abs(table).max(axis=1) > _LARGEST_NUMBER)[:1]:
+    if len(wrong := np.flatnonzero(np.abs(table).max(axis=1) > _LARGEST_NUMBER)):
+        row = wrong[0]
         raise text.error(section.data[row][0], f"a coordinate is beyond {_LARGEST_NUMBER:g}")
     return table[np.argsort(cities), 1:]
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .draws import advance, below
 from .jit import helper, kernel
-from .noise import advance, below
 
 
 def random_states(rng: np.random.Generator, count: int, size: int) -> np.ndarray:

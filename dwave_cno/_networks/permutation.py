@@ -1,14 +1,16 @@
 """The permutation network: one active neuron in each row and each column of a grid."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._call.runtime import Runtime
 from .._call.settings import Settings
-from .._kernels import noise
+from .._call.work import nominal_seconds
+from .._kernels import draws
+from .._kernels.draws import EXPONENTIALS, advance, draw_streams, rung, table_index
 from .._kernels.jit import kernel
-from .._kernels.noise import EXPONENTIALS, advance, draw_streams, rung, table_index
 from .._problems.couplings import Couplings, add_row, copy, coupling, lookup_table
 from .._problems.forms import Assignment
 from .._problems.permutations import disturbed, random_permutations
@@ -16,13 +18,26 @@ from .._swarm import temperatures
 from .._swarm.scalar import ScalarPopulation, Slices
 
 
+@dataclass(frozen=True)
+class PermutationParameters:
+    natural_sweeps: float = 60.0
+    sweeps_per_neuron: int = 2  # without a time limit
+    patience: int = 3
+    reheats: tuple[float, ...] = (0.2, 0.05, 0.35)
+    hot_swaps: float = 0.22  # that each row accepts in a sweep, at the start
+    probes: int = 4  # equilibria, whose swaps' costs set the temperatures
+    probe_sweeps: int = 8
+
+
+_PARAMETERS = PermutationParameters()
+
+
 class PermutationPopulation(ScalarPopulation):
     """A state lists each row's column. A move swaps the columns of two rows."""
 
     name = "permutation"
-    natural_sweeps = 60.0
-    patience = 3
-    reheats = (0.2, 0.05, 0.35)
+    natural_sweeps, patience = _PARAMETERS.natural_sweeps, _PARAMETERS.patience
+    reheats = _PARAMETERS.reheats
 
     @classmethod
     def applies(cls, problem: Any, settings: Settings) -> bool:
@@ -30,10 +45,8 @@ class PermutationPopulation(ScalarPopulation):
 
     def __init__(self, problem: Assignment, initial: list[np.ndarray], runtime: Runtime) -> None:
         model, side = problem.objective, problem.side
-        seconds = 1e-9 * (
-            100 + side**2 * (3 + 0.02 * (len(model.weights) / model.size + 2 * side - 2))
-        )
-        super().__init__(runtime, initial, seconds, wanted_sweeps=2 * side**2)
+        seconds = nominal_seconds(visited=2 * model.size, streamed=len(model.weights) / side)
+        super().__init__(runtime, initial, seconds, _PARAMETERS.sweeps_per_neuron * model.size)
         self._side, self._objective = side, model
         self._table = lookup_table(self._objective, (np.int16, np.float32))
 
@@ -44,11 +57,12 @@ class PermutationPopulation(ScalarPopulation):
 
     def _calibrate(self) -> None:
         side, stream = self._side, draw_streams(self._runtime.rng, 1)[0]
-        self.ladder, costs = np.zeros(noise.RUNGS), np.zeros((4, side, side))
+        self.ladder, costs = np.zeros(draws.RUNGS), np.zeros((_PARAMETERS.probes, side, side))
         for state, record in zip(self._starts, costs, strict=False):
-            self._anneal(0, state.copy(), stream, iter([(0.0, 1.0, 8)]), record)
-        # Each row is offered `side` swaps in a sweep, so a smaller share need be accepted.
-        hot = 0.22 / side
+            self._anneal(
+                0, state.copy(), stream, iter([(0.0, 1.0, _PARAMETERS.probe_sweeps)]), record
+            )
+        hot = _PARAMETERS.hot_swaps / side
         self.ladder = temperatures.as_asked(temperatures.ladder(costs, hot), self._runtime.settings)
 
     def _anneal(

@@ -15,6 +15,7 @@ from .._analysis.slack import Slack
 from .._call.clock import Clock
 from .._call.runtime import Runtime
 from .._call.switches import enabled
+from .._call.work import nominal_seconds
 from .._problems.forms import Exact, Form, Quadratic
 from .._problems.program import INFEASIBLE, UNBOUNDED, Program
 from .task import Task
@@ -84,8 +85,8 @@ class ProgramTask(Task):
         terms = (
             len(program.terms.row) + 2 * len(program.products.row) + len(program.objective.weights)
         )
-        once = 500 * program.size + 100 * program.num_rows + 30 * terms
-        return 1e-9 * (once + rows * (50 * (program.size + terms) + 100_000))
+        each = nominal_seconds(scattered=5 * (program.size + terms), boxed=1000)
+        return nominal_seconds(boxed=2 * program.size + program.num_rows) + rows * each
 
 
 def _simplest_form(program: Program, clock: Clock) -> Form:

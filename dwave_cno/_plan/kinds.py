@@ -7,10 +7,10 @@ import numpy as np
 
 from .._call.runtime import Runtime
 from .._networks.constraint.implied import ImpliedPopulation
-from .._networks.constraint.population import ConstraintPopulation
+from .._networks.constraint.weighted_rows import ConstraintPopulation
 from .._networks.exact.subproblems import SubproblemPopulation
 from .._networks.exact.whole import WholePopulation
-from .._networks.higher_order.population import HigherOrderPopulation
+from .._networks.higher_order.term_lanes import HigherOrderPopulation
 from .._networks.hopfield.annealed import AnnealedPopulation
 from .._networks.hopfield.avalanches import AvalanchePopulation
 from .._networks.hopfield.blocks import MultilevelPopulation, RecombiningPopulation
@@ -18,7 +18,7 @@ from .._networks.hopfield.paper import PaperPopulation
 from .._networks.hopfield.solo import SoloPopulation
 from .._networks.permutation import PermutationPopulation
 from .._networks.tour.assembling import AssemblingPopulation
-from .._networks.tour.population import TourPopulation
+from .._networks.tour.kicking import TourPopulation
 from .._problems.forms import Form, Quadratic
 from .._swarm.population import Population
 

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._analysis.higher_order import polynomial_form
+from .._analysis.polynomial_form import polynomial_form
 from .._call.runtime import Runtime
+from .._call.work import nominal_seconds
 from .._kernels.bits import free_switches, random_states
 from .._problems.forms import Form
 from .._problems.polynomial import Polynomial
@@ -42,6 +43,5 @@ class PolynomialTask(Task):
         )
 
     def finishing_seconds(self, rows: int) -> float:
-        return 1e-9 * (
-            300 * self.size + rows * (60 * len(self._polynomial.terms.members) + 100_000)
-        )
+        each = nominal_seconds(scattered=3 * len(self._polynomial.terms.members), boxed=500)
+        return nominal_seconds(boxed=self.size) + rows * each

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._analysis.batching import given_batches
+from .._analysis.batch_strategies import given_batches
 from .._analysis.coloring import first_fit
 from .._analysis.enumeration import MOST_ENUMERATED, lowest_equilibria
 from .._analysis.plain import plain_form
@@ -13,6 +13,7 @@ from .._analysis.structure import find_structures
 from .._call.runtime import Runtime
 from .._call.settings import Settings
 from .._call.switches import enabled
+from .._call.work import nominal_seconds
 from .._kernels.bits import free_switches, random_states
 from .._problems import descent
 from .._problems.forms import Exact, Form
@@ -88,5 +89,5 @@ class QuadraticTask(Task):
             yield from self._ties(state)
 
     def finishing_seconds(self, rows: int) -> float:
-        each = 40 * self.size + 5 * len(self._model.weights) + 30_000
-        return 1e-9 * (230 * self.size + rows * each)
+        each = nominal_seconds(scattered=4 * self.size + len(self._model.weights) / 2, boxed=150)
+        return nominal_seconds(boxed=self.size) + rows * each

@@ -13,8 +13,8 @@ from .._networks.hopfield.paper import PAPER_POPULATION
 from .._problems.program import INFEASIBLE
 from .._swarm.race import Outcome, race
 from .._swarm.swarm import Swarm
+from .finishing import distinct_rows
 from .kinds import populate
-from .rows import distinct_rows
 from .task import Task
 
 _COPIES_PER_NETWORK, _COPIES_PER_ROW = 12, 2  # of a state. A velocity counts as eight.

@@ -65,9 +65,11 @@ class Model:
         return cls(linear, indptr, indices, weights, float(bqm.offset))
 
     def _why_not_finite(self, labels: Any) -> str:
-        for i in np.flatnonzero(~np.isfinite(self.linear))[:1]:
+        if len(wrong := np.flatnonzero(~np.isfinite(self.linear))):
+            i = wrong[0]
             return f"the linear bias of {labels[i]!r} is {self.linear[i]}; biases must be finite"
-        for k in np.flatnonzero(~np.isfinite(self.weights))[:1]:
+        if len(wrong := np.flatnonzero(~np.isfinite(self.weights))):
+            k = wrong[0]
             pair = labels[self.indices[k]], labels[self.owners()[k]]
             return f"the quadratic bias of {pair!r} is {self.weights[k]}; biases must be finite"
         if not np.isfinite(self.offset):
@@ -106,6 +108,10 @@ class Model:
     @property
     def rows(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return self.indptr, self.indices, self.weights
+
+    @property
+    def density(self) -> float:
+        return len(self.weights) / max(self.size, 1) ** 2
 
     @cached_property
     def degrees(self) -> np.ndarray:

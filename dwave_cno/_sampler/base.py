@@ -10,10 +10,12 @@ import numpy as np
 
 from .._call.runtime import Runtime
 from .._call.settings import Settings
+from .._call.work import nominal_seconds
 from .._plan.search import search
 from .._plan.task import Task
 from .labels import fill_initial_states
 
+_LOADING_SECONDS = 1.0  # a first call loads its kernels, and may start HiGHS
 _KEYWORDS = (
     "num_reads initial_states initial_states_generator seed time_limit energy_threshold "
     "interrupt_function population_size patience max_iterations inertia cognitive social "
@@ -34,15 +36,17 @@ class LocalSampler:
         return {}
 
     def min_time_limit(self, model: Any) -> float:
-        """Estimate the seconds that reading the model and checking the rows take.
+        """Estimate the seconds that are enough to read the model and answer an easy one.
 
-        A shorter `time_limit` is accepted, but leaves no time to search.
+        A shorter `time_limit` is accepted.
         """
         if isinstance(model, dimod.ConstrainedQuadraticModel):
-            return 0.01 + 1e-6 * (model.num_biases() + 50 * len(model.constraints))
-        if isinstance(model, dimod.DiscreteQuadraticModel):
-            return 0.01 + 3e-7 * (model.num_cases() + model.num_case_interactions())
-        return 0.01 + 3e-6 * len(model)
+            entries = model.num_biases() + 10 * len(model.constraints)
+        elif isinstance(model, dimod.DiscreteQuadraticModel):
+            entries = model.num_cases() + model.num_case_interactions()
+        else:
+            entries = len(model)
+        return _LOADING_SECONDS + nominal_seconds(boxed=10 * entries)
 
     def close(self) -> None:
         """Do nothing. Code that was written for a remote sampler calls it."""

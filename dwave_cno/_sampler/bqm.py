@@ -20,7 +20,7 @@ from .labels import (
     read_sets,
     read_states,
 )
-from .results import Columns, timed
+from .sample_sets import Columns, timed
 
 _Sets = Iterable[Iterable[Hashable]]
 

@@ -6,7 +6,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._analysis.batching import STRATEGIES, color
+from .._analysis.batch_strategies import STRATEGIES, color
 from .._call.checks import one_of
 from .._problems.batches import Batches
 from .._problems.quadratic import Model

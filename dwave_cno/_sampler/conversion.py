@@ -49,7 +49,8 @@ def read_cqm(cqm: dimod.ConstrainedQuadraticModel) -> tuple[Program, np.ndarray]
         (range(len(rhs)), rhs),
         (range(len(rhs)), np.where(soft, price, 0.0)),
     ):
-        for k in np.flatnonzero(~(np.abs(values) < 1e100))[:1]:
+        if len(wrong := np.flatnonzero(~(np.abs(values) < 1e100))):
+            k = wrong[0]
             names = [*(f"the constraint {label!r}" for label in cqm.constraints), "the objective"]
             raise ValueError(
                 f"{names[rows[k]]} holds {values[k]}; numbers must be finite, and below 1e100"

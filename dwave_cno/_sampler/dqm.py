@@ -9,7 +9,7 @@ from .._plan.constrained_task import ProgramTask
 from .base import LocalSampler
 from .conversion import read_dqm
 from .labels import read_within
-from .results import Columns, timed
+from .sample_sets import Columns, timed
 
 
 class CNODQMSampler(LocalSampler):

@@ -48,7 +48,8 @@ def read_states(name: str, variables: Any, samples: Any) -> np.ndarray:
         off = -1 if samples.vartype is dimod.SPIN else 0
     else:
         off = -1 if (values == -1).any() else 0
-    for value in values[~ones & (values != off)][:1]:
+    if len(wrong := values[~ones & (values != off)]):
+        value = wrong[0]
         raise ValueError(f"{name} holds {value}; values must all be 0 or 1, or all -1 or +1")
     return np.ascontiguousarray(ones, np.uint8)
 
@@ -59,9 +60,8 @@ def read_within(
     """Return rows within bounds. `steps` is 0 for a real, 1 for an integer and 2 for a spin."""
     values = read_values(name, variables, samples).astype(np.float64)
     whole = (values - lower * (steps == 2)) % np.maximum(steps, 1) == 0
-    for row, i in np.argwhere(~((lower <= values) & (values <= upper) & (whole | (steps == 0))))[
-        :1
-    ]:
+    if len(wrong := np.argwhere(~((lower <= values) & (values <= upper) & (whole | (steps == 0))))):
+        row, i = wrong[0]
         raise ValueError(
             f"{name} gives {variables[i]!r} the value {values[row, i]:g}, which it cannot take"
         )
@@ -117,7 +117,8 @@ def read_sets(name: str, bqm: dimod.BinaryQuadraticModel, sets: Any) -> list[np.
 def read_partition(bqm: dimod.BinaryQuadraticModel, batches: Any) -> list[np.ndarray]:
     parts = read_sets("batches", bqm, batches)
     counts = np.bincount(np.concatenate([np.empty(0, int), *parts]), minlength=bqm.num_variables)
-    for neuron in np.flatnonzero(counts != 1)[:1]:
+    if len(wrong := np.flatnonzero(counts != 1)):
+        neuron = wrong[0]
         label = bqm.variables[neuron]
         problem = f"lists {label!r} more than once" if counts[neuron] else f"leaves out {label!r}"
         raise ValueError(f"batches must hold every variable once, but {problem}")

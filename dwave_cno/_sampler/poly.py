@@ -17,7 +17,7 @@ from .._problems.polynomial import Polynomial
 from .._problems.sets import Sets
 from .base import LocalSampler
 from .labels import in_vartype, read_states
-from .results import Columns, timed
+from .sample_sets import Columns, timed
 from .stored_polynomial import StoredPolynomial
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._analysis.batching import color, given_batches
+from .._analysis.batch_strategies import color, given_batches
 from .._call.checks import integer
 from .._problems import descent
 from .._problems.batches import Batches

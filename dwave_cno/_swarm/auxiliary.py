@@ -7,10 +7,12 @@ import numpy as np
 
 from .._call.runtime import Runtime
 from .._call.settings import Settings
-from .._kernels.noise import draw_streams
+from .._kernels.draws import draw_streams
 from .pace import Pace
 from .population import Memory, Population
 from .scalar import Slices
+
+_SHORTEST_TURN = 0.0005  # seconds. Python alone needs about this long.
 
 
 class AuxiliaryPopulation(Population):
@@ -26,7 +28,7 @@ class AuxiliaryPopulation(Population):
         self, runtime: Runtime, sweep_seconds: float, least_seconds: float, most: float = math.inf
     ) -> None:
         settings = runtime.settings
-        self._runtime, self.least_seconds = runtime, least_seconds
+        self._runtime, self.least_seconds = runtime, max(least_seconds, _SHORTEST_TURN)
         self.size = int(min(settings.num_threads, most)) if settings.time_limit else 1
         self.pace = Pace(runtime.clock, runtime.workers, self.size, sweep_seconds, 0)
         self._starts: np.ndarray | None = None

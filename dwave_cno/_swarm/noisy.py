@@ -8,6 +8,8 @@ from .._call.runtime import Runtime
 from .pace import Effort
 from .population import Memory, Population
 
+_FAR_LONGER = 4
+
 
 class NoisyPopulation(Population):
     """Networks that start warm and cool to an equilibrium.
@@ -25,6 +27,10 @@ class NoisyPopulation(Population):
         self._starts: np.ndarray = np.empty((0, 0))
         self._first_rung = 0.0
         self._restarts = 0
+        self._longest = 0.0  # effort so far
+
+    def plan(self, effort: Effort) -> None:
+        self._longest, self.effort = max(self._longest, self.effort.length), effort
 
     @abstractmethod
     def _random_states(self) -> np.ndarray: ...
@@ -62,6 +68,9 @@ class NoisyPopulation(Population):
         self._starts = starts
         self._first_rung = self.reheats[self._restarts % len(self.reheats)]
         self._restarts += 1
+        # A long anneal gains little from the end of a brief one, and must not skip its start.
+        if self.effort.length > _FAR_LONGER * self._longest:
+            self._first_rung = 0.0
 
     def nearby(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         self._starts, self.effort = states.copy(), Effort(2)

@@ -17,6 +17,10 @@ class Effort:
     sweeps: int | None = None
     seconds: float = 0.0
 
+    @property
+    def length(self) -> float:
+        return self.sweeps or self.seconds
+
 
 class Pace:
     """Cuts anneals into short slices, and learns how long a sweep takes."""

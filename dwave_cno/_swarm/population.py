@@ -68,6 +68,9 @@ class Population(ABC):
     def restart(self, memory: Memory, equilibria: np.ndarray) -> None:
         """Choose the next starting states by the swarm rule."""
 
+    def plan(self, effort: Effort) -> None:
+        self.effort = effort
+
     def improved(self, memory: Memory, states: np.ndarray, energies: np.ndarray) -> np.ndarray:
         """Return which networks take their new equilibrium as their own best."""
         return energies < memory.energies

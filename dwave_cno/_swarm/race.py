@@ -1,7 +1,7 @@
 """Rival swarms share one budget, each by what it has gained lately."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .._call.clock import Clock
 from .._call.settings import Settings
@@ -16,7 +16,7 @@ from .swarm import Swarm
 class RaceParameters:
     """A rival's share is its time, as a multiple of the leader's."""
 
-    first_share: float = 0.12  # of each rival that loses the trial
+    first_share: float = 0.06  # of each rival that loses the trial
     least_share: float = 0.015  # so that none is written off
     most_share: float = 5.0
     reward: float = 2.0  # multiplies the share after a new record
@@ -43,7 +43,7 @@ class Outcome:
 @dataclass(eq=False)
 class _Rival:
     swarm: Swarm
-    share: float = _PARAMETERS.first_share
+    share: float = field(default_factory=lambda: _PARAMETERS.first_share)
     credit: float = 0.0  # seconds that it may still spend
 
     @property
@@ -52,7 +52,9 @@ class _Rival:
 
 
 class _Race:
-    def __init__(self, swarms: list[Swarm], schedule: Schedule, clock: Clock, rounding: float):
+    def __init__(
+        self, swarms: list[Swarm], schedule: Schedule, clock: Clock, rounding: float
+    ) -> None:
         self._schedule, self._clock, self._rounding = schedule, clock, rounding
         self._rivals = [_Rival(swarm) for swarm in swarms]
         self._holder = self._leader = self._rivals[0]  # of the record, and of the largest share
@@ -103,6 +105,9 @@ class _Race:
                 self._challenge(rival, effort)
             else:
                 self._run(rival, effort, informed=False)
+        moved, own = self._holder.population, self._rival_of(self.winner)
+        if moved.auxiliary and not (moved.consults or self._is_over()):
+            self._run(own, self._schedule.rematch(own.population), informed=False)
         searching = [rival for rival in self._rivals if not rival.population.consults]
         best = min(searching or self._rivals, key=lambda rival: rival.swarm.best_energy)
         best = self._holder if self._holder in searching else best
@@ -140,6 +145,9 @@ class _Race:
             share = rival.share if rival.population.consults else rival.share / largest
             least = max(_PARAMETERS.least_share, rival.population.least_share)
             rival.share = min(max(share, least), _PARAMETERS.most_share)
+
+    def _rival_of(self, swarm: Swarm) -> _Rival:
+        return next(rival for rival in self._rivals if rival.swarm is swarm)
 
     def _is_over(self) -> bool:
         return self._clock.halted() or -math.inf < self.bound < INFEASIBLE

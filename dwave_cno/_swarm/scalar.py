@@ -8,7 +8,7 @@ import numpy as np
 
 from .._call.runtime import Runtime
 from .._call.settings import Settings
-from .._kernels.noise import draw_streams
+from .._kernels.draws import draw_streams
 from .noisy import NoisyPopulation
 from .pace import Pace
 from .population import Memory

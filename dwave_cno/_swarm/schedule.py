@@ -5,7 +5,7 @@ read then, so that a seed gives the same rows on any machine.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._call.clock import Clock
 from .._call.settings import Settings
@@ -18,6 +18,7 @@ from .swarm import Swarm
 @dataclass(frozen=True)
 class ScheduleParameters:
     trial_share: float = 0.025  # of a time limit, for each rival to show what it can do
+    rematch_share: float = 0.12
     untimed_trial_share: float = 0.08
     shortest_turn_share: float = 0.01  # a rival saves up its credit until it has this much
     longest_auxiliary_share: float = 0.1  # such a leader loses nothing by being asked often
@@ -81,6 +82,13 @@ class Schedule:
             return Effort(seconds=self._seconds(population, rivalry))
         total = population.default_sweeps
         return Effort(math.ceil(total / _iterations(population, total)))
+
+    def rematch(self, population: Population) -> Effort:
+        """An anneal that lost a brief trial to a general move may yet win when it is longer."""
+        effort = self.lead(population)
+        return replace(
+            effort, seconds=min(effort.seconds, _PARAMETERS.rematch_share * self._budget)
+        )
 
     def aside(self, population: Population, credit: float) -> Effort | None:
         """Return the effort of a rival that does not lead, if its credit is worth a turn."""

@@ -48,10 +48,10 @@ class Swarm:
         self._note_leader()
 
     def step(self, effort: Effort) -> None:
-        self._running.effort = effort
+        self._running.plan(effort)
         while (memory := next(self._iterations, None)) is None:
             self.start_afresh()
-            self._running.effort = effort
+            self._running.plan(effort)
         self._memory = memory
         self._note_leader()
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._call.settings import Settings
-from .._kernels.noise import EXPONENTIALS, RUNGS, TABLE_BITS
+from .._kernels.draws import EXPONENTIALS, RUNGS, TABLE_BITS
 from .._kernels.vectors import LANES
 
 # Networks start where this share of the uphill moves out of an equilibrium would be accepted.

@@ -30,7 +30,8 @@ def as_instance(graph: Any, weight: Weight = "weight") -> Instance:
         instance = graph if isinstance(graph, Instance) else _from_matrix(graph)
     if not instance.cities:
         raise ValueError("the graph has no cities")
-    for i, j in np.argwhere(~(instance.distances > -np.inf))[:1]:
+    if len(wrong := np.argwhere(~(instance.distances > -np.inf))):
+        i, j = wrong[0]
         leg = f"{instance.cities[i]!r} to {instance.cities[j]!r}"
         raise ValueError(f"the distance from {leg} is {instance.distances[i, j]}")
     return instance

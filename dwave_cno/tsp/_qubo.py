@@ -5,7 +5,7 @@ from typing import Any
 
 import dimod
 
-from .._models.tour import tour_bqm
+from .._models.tour_qubo import tour_bqm
 from .._sampler.labels import check_bqm
 from ._instance import Weight, as_instance, read_ends
 

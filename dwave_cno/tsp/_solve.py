@@ -12,7 +12,7 @@ import numpy as np
 from .._call.runtime import Runtime
 from .._call.settings import Settings
 from .._models.cities import Ends, Instance, usable_distances
-from .._models.tour import tour_bqm
+from .._models.tour_qubo import tour_bqm
 from .._plan.route_task import RouteTask
 from .._plan.search import search
 from .._problems.forms import Route
@@ -164,7 +164,8 @@ def _visiting_order(sample: Mapping[Any, Any], instance: Instance, ends: Ends) -
             problem = f"{len(found)} cities ({names})" if found else "no city"
             raise ValueError(f"stop {stop} has {problem}, so the sample is not a tour")
     order = [found[0] for found in visitors]
-    for city in np.flatnonzero(np.bincount(order) > 1)[:1]:
+    if len(wrong := np.flatnonzero(np.bincount(order) > 1)):
+        city = wrong[0]
         raise ValueError(f"city {cities[city]!r} is visited twice, so the sample is not a tour")
     if first not in (None, order[0]):
         raise ValueError(f"the tour starts at {cities[order[0]]!r}, not at the given start")

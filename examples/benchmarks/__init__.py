@@ -18,7 +18,7 @@ Summary = dict[str, Any]  # a row of `Comparison.summary()`
 class Bench:
     data: Path
     seeds: int
-    docs: Path | None
+    peer_seeds: int
 
 
 def timed(call: Callable[..., Any], *args: Any, **keywords: Any) -> tuple[Any, float]:
@@ -34,20 +34,6 @@ def summaries(model: Any, samplers: Any, seconds: float, seeds: int) -> dict[str
         if row["failures"] and "feasible" not in row["error"]:
             raise RuntimeError(f"{row['sampler']} failed: {row['error']}")
     return {row["sampler"]: row for row in rows}
-
-
-def energies(model: Any, seconds: float, seeds: int) -> list[float]:
-    """Return our energy with each seed, or infinity where nothing was feasible."""
-    runs = compare(model, ["cno"], time_limit=seconds, seeds=seeds).runs
-    return [math.inf if run["error"] else run["energy"] for run in runs]
-
-
-def listed(values: Iterable[float]) -> str:
-    return ", ".join(f"{round(value, 6) + 0:g}" for value in values)
-
-
-def mean(values: Iterable[float]) -> str:
-    return f"{statistics.fmean(values):.1f}"
 
 
 def standard_error(row: Summary) -> float:

@@ -1,13 +1,17 @@
 """The suite's models, by family. Each is built only when its turn comes."""
 
+import math
+import statistics
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dwave_cno import read_bqm, read_model, tsp
+import dimod
 
-from . import cqm_models, instances, penalty_models, polynomials, programs, qubo_models
+from dwave_cno import CNOCQMSampler, CNOPolySampler, CNOSampler, read_bqm, read_model, tsp
+
+from . import cqm_models, instances, penalty_models, polynomials, programs, qubo_models, timed
 
 
 class Case(NamedTuple):
@@ -16,6 +20,34 @@ class Case(NamedTuple):
     build: Callable[[], Any]  # returns a model, or a model and its lowest energy
     best: float | None = None  # the best known energy, if `build` does not return it
     seconds: float = 1.0
+
+    def built(self) -> tuple[Any, float | None]:
+        """Return the model, shuffled and relabelled if it is a BQM, and its best known energy."""
+        built = self.build()
+        model, lowest = built if isinstance(built, tuple) else (built, None)
+        model = instances.disguised(model, 0) if isinstance(model, dimod.BQM) else model
+        return model, self.best if lowest is None else lowest
+
+
+def our_energy(model: Any, seconds: float, seed: int) -> tuple[float, float]:
+    """Return the energy as dimod or the distances give it, and the seconds that the call took."""
+    budget = {"time_limit": seconds, "seed": seed, "num_threads": 1}
+    if isinstance(model, tsp.Instance):
+        tour, spent = timed(tsp.solve, model, **budget)
+        return tour.length, spent
+    if isinstance(model, dimod.CQM):
+        found, spent = timed(CNOCQMSampler().sample_cqm, model, **budget)
+        checked = dimod.SampleSet.from_samples_cqm(found.first.sample, model).first
+        return checked.energy if checked.is_feasible else math.inf, spent
+    sample = CNOSampler().sample if isinstance(model, dimod.BQM) else CNOPolySampler().sample_poly
+    found, spent = timed(sample, model, **budget)
+    return model.energy(found.first.sample), spent
+
+
+def excess(energies: list[float], best: float) -> float:
+    """Return the mean's percentage over the best, or the mean itself where the best is 0."""
+    over = statistics.fmean(energies) - best
+    return round(100 * over / abs(best) if abs(best) > 1e-6 else over, 5) + 0.0
 
 
 def _generated(family: str, make: Callable[..., Any], size: int, best: float | None = None) -> Case:
@@ -74,6 +106,8 @@ def _classic_qubos(data: Path) -> Iterator[Case]:
         penalty_models.set_partition,
     ):
         yield Case("penalties", make.__name__, partial(make, 1))
+    packing = partial(dimod.generators.random_bin_packing, 40, seed=1)
+    yield Case("penalties", "bin packing 40", lambda: dimod.cqm_to_bqm(packing())[0])
     for case in _files(data, "qoblib", read_bqm, pattern="labs030.qs.xz"):
         yield case._replace(family="penalties")
     yield from _files(data, "qaplib", read_bqm, pattern="*30a.dat")

@@ -1,5 +1,8 @@
 """The time around the search: tiny calls, first calls, short calls and large inputs."""
 
+import cProfile
+import gc
+import pstats
 import statistics
 import tempfile
 import time
@@ -11,6 +14,7 @@ import networkx as nx
 import numpy as np
 from dimod import generators
 from dwave.samplers import SimulatedAnnealingSampler
+from numba.core.dispatcher import Dispatcher
 
 from dwave_cno import CNOSampler, read_bqm, tsp
 
@@ -74,26 +78,23 @@ def first_calls(bench: Bench) -> Rows:
 
 
 def short_calls(bench: Bench) -> Rows:
-    """Only the noisy sweeps count as inside. Kernels that prepare or finish count as outside."""
-    from dwave_cno._swarm.pace import Pace
-
-    def watched(*arguments: object) -> Iterator[object]:
-        for stretch in slices(*arguments):
-            began = time.perf_counter()
-            yield stretch
-            inside.append(time.perf_counter() - began)
-
-    rows, slices, inside = [], Pace.slices, list[float]()
-    Pace.slices = watched
+    """The profiler slows Python and not the kernels, so the true shares are a little lower."""
+    rows = []
     for name in ("G55", "G58", "G63", "G70"):
         bqm, shares = read_bqm(bench.data / "gset" / f"{name}.txt"), []
         for seed in range(3 * bench.seeds):
-            inside.clear()
-            _, seconds = timed(CNOSampler().sample, bqm, time_limit=0.05, seed=seed, num_threads=1)
-            shares.append(1 - sum(inside) / seconds)
+            with cProfile.Profile() as profile:
+                _, seconds = timed(
+                    CNOSampler().sample, bqm, time_limit=0.05, seed=seed, num_threads=1
+                )
+            kernels = {k.__code__.co_name for k in gc.get_objects() if isinstance(k, Dispatcher)}
+            stats = pstats.Stats(profile).stats.items()
+            inside = sum(
+                t for (file, _, f), (_, _, t, *_) in stats if f in kernels and "dwave_cno" in file
+            )
+            shares.append(1 - inside / seconds)
         share = f"{statistics.median(shares):.0%}"
-        rows.append({"Instance": name, "Nodes": len(bqm), "Outside the sweeps": share})
-    Pace.slices = slices
+        rows.append({"Instance": name, "Nodes": len(bqm), "Outside the kernels": share})
     return rows
 
 
@@ -128,13 +129,15 @@ def _write_clauses(path: Path, megabytes: int) -> None:
 
 
 def large_inputs(bench: Bench) -> Rows:
-    """Each size is run beside a tenth of it."""
+    """Each size is run beside a tenth of it, and ten times it. That needs 8 GB."""
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         scripts = {
             f"Covering CQM, {n:,} rows": _COVER.format(size=n) for n in (10**4, 10**5, 10**6)
         }
-        scripts |= {f"Polynomial, {n:,} terms": _POLYNOMIAL.format(size=n) for n in (10**5, 10**6)}
+        scripts |= {
+            f"Polynomial, {n:,} terms": _POLYNOMIAL.format(size=n) for n in (10**5, 10**6, 10**7)
+        }
         for megabytes in (2, 20, 200):
             _write_clauses(path := Path(folder, f"{megabytes}.wcnf"), megabytes)
             scripts[f"Reading a WCNF of {megabytes} MB"] = _CLAUSES.format(path=str(path))

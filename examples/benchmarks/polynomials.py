@@ -1,8 +1,7 @@
 """The higher-order models that the benchmarks use."""
 
 import itertools
-from collections import Counter, defaultdict
-from typing import Any
+from collections import defaultdict
 
 import dimod
 import numpy as np
@@ -15,16 +14,6 @@ def labs(length: int) -> dimod.BinaryPolynomial:
         for i, j in itertools.product(range(length - lag), repeat=2):
             terms[frozenset({i, i + lag} ^ {j, j + lag})] += 1
     return dimod.BinaryPolynomial(terms, "SPIN")
-
-
-def random_sat(size: int, ratio: float, seed: int) -> dimod.BinaryPolynomial:
-    """Return the number of unsatisfied clauses of random 3-SAT."""
-    rng, terms = np.random.default_rng(seed), defaultdict[frozenset[int], int](int)
-    for _ in range(round(size * ratio)):
-        members, positive = rng.choice(size, 3, replace=False), rng.random(3) < 0.5
-        for kept in itertools.product(*([True, False] if sign else [True] for sign in positive)):
-            terms[frozenset(members[list(kept)].tolist())] += (-1) ** int((positive & kept).sum())
-    return dimod.BinaryPolynomial(terms, "BINARY")
 
 
 def three_spin(size: int, count: int | None, seed: int) -> dimod.BinaryPolynomial:
@@ -45,14 +34,6 @@ def xorsat(size: int, seed: int) -> dimod.BinaryPolynomial:
     while (np.diff(triples) == 0).any():
         triples = np.sort([rng.permutation(size) for _ in range(3)], axis=0).T
     return dimod.BinaryPolynomial([(t.tolist(), -int(hidden[t].prod())) for t in triples], "SPIN")
-
-
-def reduced(polynomial: dimod.BinaryPolynomial) -> dimod.BQM:
-    """Return dimod's quadratic reduction, so stiff that no product gains by being wrong."""
-    loads: Counter[frozenset[Any]] = Counter()
-    for term, bias in polynomial.items():
-        loads.update(dict.fromkeys(map(frozenset, itertools.combinations(term, 2)), abs(bias)))
-    return dimod.make_quadratic(polynomial, 2 * max(loads.values()), polynomial.vartype)
 
 
 def large(size: int, count: int, seed: int) -> dimod.BinaryPolynomial:

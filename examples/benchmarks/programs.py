@@ -1,7 +1,7 @@
 """The constrained models that the benchmarks use."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 

@@ -2,30 +2,19 @@
 
 import itertools
 import json
+import pickle
 import re
 
 import dimod
 import numpy as np
 import pytest
 
-from dwave_cno import read_model
-from dwave_cno._cli import main
+from dwave_cno import CNOPolySampler, read_model
 
 LP = "\\ a plan\nMaximize\n obj: 3 x + 2 y + 1\nSubject To\n cap: x + y <= 4\n"
 LP += "Bounds\n x <= 3\nGeneral\n x y\nEnd\n"
 OPB = "* #variable= 3 #constraint= 2\nmin: -2 x1 x2 +3 ~x3 +1 x1 ;\n"
 OPB += "+1 x1 +1 x3 >= 1;\n+1 ~x1 x2 +1 x3 = 1 ;\n"
-
-
-@pytest.fixture
-def solve(tmp_path, capsys):
-    def solve(name, content, *flags):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        code = main(["solve", str(tmp_path / name), "--seed", "0", "--json", *flags])
-        out, err = capsys.readouterr()
-        return json.loads(out) | {"code": code} if out else err
-
-    return solve
 
 
 @pytest.mark.parametrize(
@@ -51,6 +40,9 @@ def test_the_objective_is_in_the_files_own_sense(solve, saved, tmp_path):
 def test_failed_constraints_are_named(solve):
     result = solve("a.lp", LP.replace("Bounds", " need: 2 x + 2 y >= 12\nBounds"))
     assert (result["feasible"], result["violated"], result["code"]) == (False, {"cap": 2}, 3)
+    assert result["status"] == "infeasible"
+    result = solve("a.opb", "+1 x1 >= 2;\n+1 x2 >= 9;\n+1 x3 >= 4;\n")
+    assert list(result["violated"].items()) == [("c2", 8), ("c3", 3), ("c1", 1)]
 
 
 def test_dimods_own_files(solve):
@@ -69,9 +61,18 @@ def test_dimods_own_files(solve):
     [
         ("a.lp", LP[:-4], "without 'End'"),
         ("a.lp", LP.replace("3 x", "3,5 x"), "line 3: .*points for decimals"),
-        ("a.lp", LP.replace("<= 4", "<="), "not a valid LP"),
+        ("a.lp", LP.replace("<= 4", "<="), "line [56]: expected a number"),
         ("a.opb", OPB[:-3], "line 4: .*truncated"),
-        ("a.opb", OPB.replace("x1 x2", "x1 x2 x3"), "line 2: a term has 3 variables"),
+        ("a.opb", OPB.replace("-2 x1 x2", "-2"), "line 2: the term -2 has no variable"),
+        ("a.opb", "+9007199254740993 x1 >= 1;\n", "line 1: a double cannot hold"),
+        ("a.opb", "+9007199254740992 x1 +1 x1 >= 1;\n", "line 1: a double cannot hold"),
+        ("a.opb", "min: +1 x1 * the cost\n;\n+1 x1 >= 1;\n", "line 1: .*comment"),
+        ("a.wbo", "[2] +1 x1 >= 1;\n", "line 1: .*'soft:'"),
+        ("a.wcnf", "h 1 0\n" * 30 + "900000000000000 -1 0\n", "30 hard clauses"),
+        ("a.wcnf", "1 1 0\n9007199254740993 -1 0\n", "line 2: a double cannot hold"),
+        ("a.csv", "i,j,bias\n0,0,-1\n0,1,2\n1,1,-1\n", "line 2: .*--format 'coo'"),
+        ("a.xlsx", b"PK\x03\x04\0\0", "save the sheet as CSV"),
+        ("a.zip", b"PK\x03\x04\0\0", "unzip the file"),
         ("a.opb", OPB.replace("= 2", "= 3"), "3 constraints, but the file has 2"),
         ("a.cnf", "p cnf 2 2\n1 2 0\n", "2 clauses, but the file has 1"),
         ("a.cnf", "p cnf 2 1\n1 3 0\n", "line 2: .*no variable"),
@@ -117,3 +118,44 @@ def test_long_and_hard_clauses(solve, tmp_path):
     assert len(read_model(tmp_path / "a.wcnf")) < 1000
     result = solve("a.wcnf", "h 1 0\nh 1 0\nh -1 0\n")
     assert (result["violated"], result["code"]) == ({"hard clause 3": 1}, 3)
+
+
+@pytest.mark.parametrize(
+    ("content", "best"),
+    [
+        ("* Obj. scale : -1\n* Obj. offset : -10\nmin: -1 x1 -2 x2;\n+1 x1 >= 0;\n", 13),
+        ("min: -2 x1 * x2 +1 * x1;\n+1 x1 * x2 +1 x3 >= 2; * a remark\n", -1),
+        ("min: +1 x1 +2 x2\n+1 x1 +1 x2 >= 1\n-1 x1 >= 0\n", 2),
+        ("min: -5 x1 ~x2 x3 +1 x1 +1 x3 -1 x2;\n", -3),
+        ("min: +1 x1 +1 x2;\n+1000000000000 x1 +1 x2 >= 1000000000001;\n", 2),
+    ],
+)
+def test_opb_as_solvers_write_it(solve, content, best):
+    result = solve("a.opb", content)
+    assert (result["objective"], result["feasible"]) == (best, True)
+    assert all(name[0] == "x" for name in result["sample"])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_negative_and_zero_weights_match_brute_force(solve, seed):
+    rng, states = np.random.default_rng(seed), np.array(list(itertools.product((0, 1), repeat=8)))
+    clauses = [
+        (rng.permutation(8)[:k] + 1) * rng.choice([-1, 1, 1, 1, 1], k) for k in [0, 1, 2, 3, 8] * 3
+    ]
+    weights = rng.integers(-6, 7, len(clauses))
+    failed = [(states[:, abs(c) - 1] != (c > 0)).all(axis=1) for c in clauses]
+    text = "".join(
+        f"{w} {' '.join(map(str, c))} 0\n" for w, c in zip(weights, clauses, strict=True)
+    )
+    result = solve("a.wcnf", text)
+    assert result["objective"] == result["energy"] == (weights @ failed).min()
+
+
+def test_a_polynomial_from_a_file_acts_as_dimods_own(tmp_path):
+    (tmp_path / "a.wcnf").write_text("2 1 -2 0\n3 -3 0\n")
+    expected = dimod.BinaryPolynomial({(1,): 0, (2,): 2, (1, 2): -2, (3,): 3}, "BINARY")
+    assert pickle.loads(pickle.dumps(read_model(tmp_path / "a.wcnf"))) == expected
+    changed = read_model(tmp_path / "a.wcnf")
+    changed[1, 2, 3] = -9
+    assert CNOPolySampler().sample_poly(changed.copy()).first.energy == -6
+    assert CNOPolySampler().sample_poly(changed).first.energy == -6

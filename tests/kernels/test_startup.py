@@ -19,8 +19,8 @@ def python(*words, **keywords):
 def test_importing_compiles_nothing_and_loads_no_extra():
     script = """
 import gc, sys, numba, dwave_cno, dwave_cno._cli
-kernels = [x for x in gc.get_objects() if type(x) is numba.core.registry.CPUDispatcher]
-extras = {"matplotlib", "distributed", "tsplib95", "openjij", "dwave.samplers"} & set(sys.modules)
+kernels = [x for x in gc.get_objects() if isinstance(x, numba.core.registry.CPUDispatcher)]
+extras = {"matplotlib", "distributed", "tsplib95", "openjij", "dwave.samplers", "highspy"} & set(sys.modules)
 print(len(kernels) > 10, sum(len(kernel.signatures) for kernel in kernels), sorted(extras))
 """
     assert python("-c", script).stdout.split() == ["True", "0", "[]"]
@@ -41,7 +41,7 @@ def test_the_command_compiles_and_runs_where_no_cache_is_writable(tmp_path):
     result = python(*words, cwd=tmp_path, env=os.environ | folders)
     assert json.loads(result.stdout)["cut"] == 5
     assert result.stderr.count("Compiling") == 1
-    assert not list(tmp_path.rglob("*.nbi"))
+    assert not list(tmp_path.rglob("*.kernel"))
 
 
 def test_a_damaged_or_unwritable_cache_costs_only_a_compilation(tmp_path):
@@ -50,12 +50,25 @@ def test_a_damaged_or_unwritable_cache_costs_only_a_compilation(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert python("-c", full_disk + script, env=environment).stdout == "[[0, 2], [1]]\n"
     python("-c", script, env=environment)
-    for pattern in ("*.nbc", "*.nbi"):
-        cached = list(tmp_path.rglob(pattern))
-        for path in cached:
-            path.write_bytes(path.read_bytes()[:40])
-        assert python("-c", script, env=environment).stdout == "[[0, 2], [1]]\n"
-        assert cached and all(path.stat().st_size > 40 for path in cached)
+    cached = list(tmp_path.rglob("*.kernel"))
+    assert cached and len(cached) == len(list(tmp_path.glob("*/*")))  # no failed write is left
+    for path in cached:
+        path.write_bytes(path.read_bytes()[:40])
+    assert python("-c", script, env=environment).stdout == "[[0, 2], [1]]\n"
+    assert all(path.stat().st_size > 40 for path in cached)
+
+
+def test_a_read_only_installation_uses_its_cache():
+    script = """
+import networkx, dwave_cno, pathlib
+from dwave_cno._kernels.jit import compilations
+if {refusing}:
+    pathlib.Path.write_bytes = pathlib.Path.mkdir = lambda *_, **__: open("/dev/full/x", "w")
+dwave_cno.color_batches(networkx.path_graph(3))
+print(compilations.seconds() == 0)
+"""
+    python("-c", script.format(refusing=False))
+    assert python("-c", script.format(refusing=True)).stdout == "True\n"
 
 
 def test_a_disabled_compiler_is_named():
@@ -70,7 +83,7 @@ def test_nothing_compiles_after_precompile():
     script = """
 import gc, dimod, networkx, numba, numpy as np, dwave_cno as cno
 from dimod import generators as make
-kernels = [x for x in gc.get_objects() if hasattr(getattr(x, "_cache", 0), "_cache_file")]
+kernels = [x for x in gc.get_objects() if type(getattr(x, "_cache", 0)).__name__ == "KernelCache"]
 count = lambda: sum(len(kernel.signatures) for kernel in kernels)
 cno.precompile()
 before, brief = count(), dict(num_sweeps=3, num_reads=3)
@@ -88,6 +101,8 @@ for bqm in (
 cno.tsp.solve(np.random.default_rng(1).random((9, 9)), start=0, cycle=False, **brief)
 cno.CNOCQMSampler().sample_cqm(make.random_knapsack(9, seed=1), **brief)
 cno.CNOPolySampler().sample_hubo({"abcd": 0.3, "bce": -1.7, "a": 1}, **brief)
+cno.CNOSampler().sample(make.ran_r(1, networkx.grid_2d_graph(30, 30), seed=1), time_limit=0.3)
+cno.CNOCQMSampler().sample_cqm(make.random_bin_packing(25, seed=1), time_limit=0.5)
 print(before > 50, count() - before)
 """
     assert python("-c", script).stdout.split() == ["True", "0"]

@@ -39,7 +39,7 @@ def test_neurons_with_many_rivals_are_favoured(penalty, inverted):
     chosen = [v for v, on in zip(bqm.variables, states[0], strict=True) if on != inverted]
     assert nx.is_dominating_set(graph, chosen) and not graph.subgraph(chosen).edges
     degrees = [graph.degree[i] for i in bqm.variables]
-    assert np.corrcoef(degrees, population._tilts[0])[0, 1] * (1 if inverted else -1) > 0.6
+    assert np.corrcoef(degrees, population._biases[0])[0, 1] * (1 if inverted else -1) > 0.6
 
 
 def test_balanced_models_and_the_callers_schedules_are_left_alone():
@@ -52,8 +52,8 @@ def test_balanced_models_and_the_callers_schedules_are_left_alone():
 def test_they_take_turns_once_a_fresh_start_brings_nothing():
     graph = nx.gnp_random_graph(40, 0.6, seed=2)
     model, shared = Model.from_bqm(independent_set(graph)), runtime(time_limit=1e6)
-    form = plain_form(model, None, "annealed", lambda: False)
-    swarm = Swarm(populate(form, np.empty((0, 40)), shared), form, model.energy, shared.settings)
+    form = plain_form(model, None, "annealed", shared.clock)
+    swarm = Swarm(populate(form, np.empty((0, 40)), shared)[0], form, model.energy, shared.settings)
     exploring = []
     for _ in range(100):
         swarm.step(Effort(50))

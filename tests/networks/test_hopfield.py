@@ -12,14 +12,14 @@ from dwave.samplers import TreeDecompositionSolver
 from oracles import binary_rows, dense_network, random_bqm, weights_and_thresholds
 
 from dwave_cno import CNOSampler, color_batches, trace_network, tsp
-from dwave_cno._problems.reduction import reduce_model
-from dwave_cno._kernels import noise
+from dwave_cno._kernels import draws
 from dwave_cno._kernels.bits import random_states
 from dwave_cno._kernels.lanes import packed, unpack
 from dwave_cno._networks.hopfield import number_types, sweeps
 from dwave_cno._networks.hopfield.equilibria import Blocks, fields_of
 from dwave_cno._networks.hopfield.heat import Heat
 from dwave_cno._problems.quadratic import Model
+from dwave_cno._problems.reduction import reduce_model
 
 every_type = pytest.mark.parametrize("dtype", [np.int16, np.int32, np.float64])
 
@@ -62,7 +62,7 @@ def test_noisy_lanes_follow_metropolis(dtype, kernel):
     blocks, rng = blocks_of(bqm), np.random.default_rng(0)
     numbers = blocks.numbers
     states = random_states(rng, 32, 40)
-    allowances = rng.integers(0, 6, (noise.RUNGS, 2**noise.TABLE_BITS + 32)).astype(dtype)
+    allowances = rng.integers(0, 6, (draws.RUNGS, 2**draws.TABLE_BITS + 32)).astype(dtype)
 
     weights, thresholds = weights_and_thresholds(bqm)
     expected, random = states.astype(float), 7
@@ -70,7 +70,7 @@ def test_noisy_lanes_follow_metropolis(dtype, kernel):
         for i in range(40):
             random = (random * 6364136223846793005 + 1442695040888963407) % 2**64
             costs = (2 * expected[:, i] - 1) * (expected @ weights[i] - thresholds[i])
-            allowed = allowances[rung, random >> (64 - noise.TABLE_BITS) :][:32]
+            allowed = allowances[rung, random >> (64 - draws.TABLE_BITS) :][:32]
             expected[:, i] = np.abs(expected[:, i] - (costs < allowed))
 
     lanes, order = packed(states), np.arange(40, dtype=np.uint32)
@@ -185,7 +185,7 @@ def test_bytes_give_the_states_that_wider_numbers_do(signs):
     wide, states, results = number_types.exact(model), random_states(rng, 32, 600), []
     narrow, hubs = number_types.in_bytes(model, wide, 1.0)
     assert len(hubs) and narrow.uniform == (len(signs) == 1)
-    table = rng.integers(0, 6, (noise.RUNGS, 1, 2**noise.TABLE_BITS + 32))
+    table = rng.integers(0, 6, (draws.RUNGS, 1, 2**draws.TABLE_BITS + 32))
     for numbers, known in ((wide, hubs[:0]), (narrow, hubs)):
         heat = Heat(table.astype(numbers.weights.dtype), np.zeros(600, np.uint8))
         results.append(packed(states))

@@ -1,4 +1,4 @@
-"""What the first release promised. The files in `stored/` were written by it, commit b2462c3."""
+"""What the releases promised. Commit b2462c3 wrote `stored/`, and bc77cbf `stored/second/`."""
 
 import functools
 import importlib
@@ -12,11 +12,13 @@ import numpy as np
 import pytest
 from oracles import ROOT
 from released.seeded import CALLS
+from released.write_second import models
 
 from dwave_cno import Comparison, tsp
 from dwave_cno._cli import main
 from dwave_cno._cli.entry import cli
 from dwave_cno._files import tsplib
+from dwave_cno._files.formats import FORMATS
 
 STORED = Path(__file__).parent / "stored"
 
@@ -30,7 +32,10 @@ def test_a_seed_gives_the_released_rows(name):
     assert CALLS[name]() == stored("seeded.json")[name]
 
 
-@pytest.mark.parametrize(("name", "released"), stored("signatures.json").items())
+@pytest.mark.parametrize(
+    ("name", "released"),
+    [*stored("signatures.json").items(), *stored("second/signatures.json").items()],
+)
 def test_signatures_only_gain_optional_parameters(name, released):
     module, path = name.split(":")
     function = functools.reduce(getattr, path.split("."), importlib.import_module(module))
@@ -45,7 +50,7 @@ def test_signatures_only_gain_optional_parameters(name, released):
 
 
 def test_flags_remain():
-    for command, flags in stored("flags.json").items():
+    for command, flags in [*stored("flags.json").items(), *stored("second/flags.json").items()]:
         assert {flag for p in cli.commands[command].params for flag in p.opts} >= set(flags)
 
 
@@ -56,6 +61,9 @@ def test_flags_remain():
         ("a.sparse", "2 1\n1 2 1\n", "objective sample"),
         ("a.clq", "p edge 2 1\ne 1 2\n", "clique_size clique"),
         ("a.dat", "2\n0 1\n9 0\n0 1\n5 0\n", "cost assignment"),
+        ("a.lp", "Maximize\n x\nBounds\n x <= 1\nEnd\n", "objective sample feasible violated"),
+        ("a.opb", "min: +1 x1;\n", "objective sample feasible violated"),
+        ("a.cnf", "p cnf 1 1\n1 0\n", "objective sample feasible violated unsatisfied"),
         ("a.tsp", (ROOT / "examples" / "capitals.tsp").read_text(), "name length tour"),
     ],
 )
@@ -87,4 +95,18 @@ def test_saved_results_open(tsplib95):
     assert (
         tsplib.format_tour("capitals", tour.cities, tour.length)
         == (STORED / "capitals.tour").read_text()
+    )
+
+
+@pytest.mark.parametrize("kind", ["cqm", "dqm", "poly"])
+def test_the_second_releases_samplers_and_sample_sets(kind):
+    sampler = pickle.loads((STORED / "second" / "samplers.pickle").read_bytes())[kind]
+    saved = dimod.SampleSet.from_serializable(stored("second/samplesets.json")[kind])
+    found = getattr(sampler, f"sample_{kind}")(models()[kind], initial_states=saved)
+    assert (found.first.energy, found.first.sample) == (saved.first.energy, saved.first.sample)
+    assert (found.vartype, found.record.dtype.names) == (saved.vartype, saved.record.dtype.names)
+    assert set(found.info) >= set(saved.info)
+    names = stored("second/names.json")
+    assert set(sampler.parameters) >= set(names["keywords"]) and set(FORMATS) >= set(
+        names["formats"]
     )

@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import sys
 from copy import deepcopy
 
 import dimod
@@ -12,6 +11,7 @@ from oracles import random_distances
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from dwave_cno import CNOCQMSampler, CNODQMSampler, CNOSampler, read_model
+from dwave_cno._call.switches import without
 
 sample_cqm, sample_dqm = CNOCQMSampler().sample_cqm, CNODQMSampler().sample_dqm
 
@@ -57,6 +57,12 @@ def test_every_kind_of_variable_and_constraint_matches_brute_force(batch):
         assert (found.record.is_feasible == exact.is_feasible.any()).all(), seed
         if exact.is_feasible.any():
             assert found.first.energy == pytest.approx(exact.energy[exact.is_feasible].min()), seed
+        assert found.info["status"] in (
+            ("optimal", "feasible") if exact.is_feasible.any() else ("infeasible", "unknown")
+        )
+        checked = dimod.SampleSet.from_samples_cqm(found, cqm).record
+        assert checked.energy == pytest.approx(found.record.energy)
+        assert (checked.is_satisfied == found.record.is_satisfied).all()
 
 
 def mixed_program(seed):
@@ -77,12 +83,12 @@ def mixed_program(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_reals_are_set_exactly_with_highs_and_nearly_without(seed, monkeypatch):
+def test_reals_are_set_exactly_with_highs_and_nearly_without(seed):
     cqm, best = mixed_program(seed)
     found = sample_cqm(cqm, seed=0, max_iterations=10).first
     assert found.is_feasible and found.energy == pytest.approx(best, abs=1e-5)
-    monkeypatch.setitem(sys.modules, "highspy", None)
-    found = sample_cqm(cqm, seed=0, max_iterations=10).first
+    with without("whole", "subproblems"):
+        found = sample_cqm(cqm, seed=0, max_iterations=10).first
     assert found.is_feasible and best - 1e-5 <= found.energy < best + 0.3
 
 

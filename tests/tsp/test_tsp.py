@@ -8,7 +8,7 @@ from dwave.samplers import SimulatedAnnealingSampler
 from oracles import random_distances, route_length, shortest_route, weights_and_thresholds
 
 from dwave_cno import tsp
-from dwave_cno._networks.tour import moves
+from dwave_cno._networks.tour import local_search
 
 every_variant = pytest.mark.parametrize(
     ("symmetric", "start", "cycle"),
@@ -71,8 +71,8 @@ def test_tour_moves_account_exactly_for_their_gains(symmetric):
         network = np.array([tour, np.argsort(tour)] * 3, np.int32)
         for seed in range(100):
             excess = route_length(distances, network[0]) - route_length(distances, tour)
-            excess = moves.kick_and_descend(
-                moves.Geometry(distances, nearest, symmetric, 0.0),
+            excess = local_search.kick_and_descend(
+                local_search.Geometry(distances, nearest, symmetric, 0.0),
                 np.full(48, 100.0),
                 network,
                 np.zeros(n, bool),

@@ -19,7 +19,7 @@ _GAP = 30  # between the penalties' singular values and the objective's
 
 def peel_low_rank(remainder: Remainder, halted: Callable[[], bool]) -> None:
     model = remainder.model
-    if not 6 <= model.size <= _LARGEST_MODEL or 2 * len(model.weights) < model.size**2:
+    if not 6 <= model.size <= _LARGEST_MODEL or model.density < 0.5:
         return
     if not (rank := _rank(model)):
         return

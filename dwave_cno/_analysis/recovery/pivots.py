@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._kernels.draws import advance, below
 from ..._kernels.jit import helper, kernel
-from ..._kernels.noise import advance, below
 from ..._problems.couplings import Couplings, coupling
 from ..._problems.program import RowLimits
 from ..._problems.quadratic import Model

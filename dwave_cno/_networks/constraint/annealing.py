@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..._kernels.draws import EXPONENTIALS, rung, table_index
 from ..._kernels.jit import helper, kernel
-from ..._kernels.noise import EXPONENTIALS, rung, table_index
 from .arrays import FULL_PRICE, Network
 from .changes import account, keep, penalty, push, undo
-from .moves import build_move, draw
-from .parameters import PARAMETERS as _P
+from .repair_chains import build_move, draw
+from .row_parameters import PARAMETERS as _P
 
 
 @helper

@@ -7,7 +7,7 @@ import numpy as np
 from ..._kernels.jit import helper
 from ..._problems.couplings import add_row, coupling
 from .arrays import Network
-from .parameters import PARAMETERS as _P
+from .row_parameters import PARAMETERS as _P
 
 # Unsigned indices spare numba its check for negative ones.
 at = np.uint32

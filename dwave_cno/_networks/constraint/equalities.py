@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
+from ..._call.work import nominal_seconds
 from ..._problems.program import Program
 
 _MOST_ROWS = 12
 _MOST_HALF = 17  # variables
-_SECONDS_PER_SUM = 2e-7
 _FINALISTS = 6
 
 
@@ -34,7 +34,9 @@ class Equalities:
     def candidates(self, state: np.ndarray, seconds: float, rng: np.random.Generator) -> np.ndarray:
         """Return a few states near this one that meet the equalities, and promise to be cheap."""
         program, limits = self._program, self._program.limits
-        half = int(np.clip(math.log2(seconds / _SECONDS_PER_SUM + 1), 4, _MOST_HALF))
+        half = int(
+            np.clip(math.log2(seconds / nominal_seconds(scattered=_MOST_HALF) + 1), 4, _MOST_HALF)
+        )
         chosen = rng.permutation(self._variables)[: 2 * half]
         values, steps = state[chosen], rng.choice([-1.0, 1.0], len(chosen))
         steps[

@@ -8,8 +8,9 @@ import numpy as np
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
 from ..._call.switches import enabled
+from ..._call.work import nominal_seconds
+from ..._kernels.draws import EXPONENTIALS, below, table_index
 from ..._kernels.jit import helper, kernel
-from ..._kernels.noise import EXPONENTIALS, below, table_index
 from ..._problems.differences import implied_variables
 from ..._problems.program import Program
 from ..._swarm.auxiliary import AuxiliaryPopulation, may_add_moves
@@ -18,8 +19,8 @@ from .annealing import moves_per_tick, refresh, reweigh, save_if_best
 from .arrays import BINARY, Network
 from .changes import keep, undo
 from .layout import Layout
-from .moves import build_move, draw, uniform
 from .paths import Graph, Paths, accept, mark, restore, settle
+from .repair_chains import build_move, draw, uniform
 
 
 class ImpliedParameters(NamedTuple):
@@ -48,9 +49,8 @@ class ImpliedPopulation(AuxiliaryPopulation):
     def __init__(self, program: Program, initial: list[np.ndarray], runtime: Runtime) -> None:
         self._program, self._initial, self._implied = program, initial, implied_variables(program)
         terms = len(program.terms.row)
-        super().__init__(
-            runtime, 1e-9 * _PARAMETERS.moves_per_sweep * (1000 + terms / 2), 4e-7 * terms
-        )
+        seconds = _PARAMETERS.moves_per_sweep * nominal_seconds(scattered=100, streamed=terms)
+        super().__init__(runtime, seconds, nominal_seconds(boxed=2 * terms))
         self._anneals = [0] * self.size
         self._temperatures = np.zeros(self.size)
 

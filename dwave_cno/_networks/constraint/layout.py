@@ -25,7 +25,7 @@ from .arrays import (
     Network,
     member_key,
 )
-from .parameters import PARAMETERS as _P
+from .row_parameters import PARAMETERS as _P
 
 
 class Layout:

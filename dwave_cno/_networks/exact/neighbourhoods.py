@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..._kernels.draws import advance, below
 from ..._kernels.jit import kernel
-from ..._kernels.noise import advance, below
 from ..._problems.program import Lines, Program
 from .linear import WIDEST_FACTOR, all_products
 

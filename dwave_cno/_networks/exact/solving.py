@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._call.runtime import Runtime
+from ..._call.work import nominal_seconds
 from ..._problems.differences import implied_variables
 from ..._problems.forms import Exact
 from ..._problems.program import INFEASIBLE, UNBOUNDED, Program
@@ -21,6 +22,7 @@ class ExactParameters:
     # Of the leader's time, without and with reals that the networks would have to search for.
     whole_shares: tuple[float, float] = (0.03, 4.0)
     subproblem_shares: tuple[float, float] = (0.03, 2.0)
+    least_seconds: float = 0.02  # that any solve takes
     most_untimed_terms: int = 20_000  # a larger model is not given to HiGHS without a time limit
     untimed_checks: int = 3000  # the work that a small one then gets, at least
     most_whole_products: int = 1000  # beyond one for each variable
@@ -52,13 +54,16 @@ class ExactPopulation(AuxiliaryPopulation):
 
     consults = True
 
-    def __init__(self, exact: Exact, initial: list[np.ndarray], runtime: Runtime, most: int):
+    def __init__(
+        self, exact: Exact, initial: list[np.ndarray], runtime: Runtime, most: int
+    ) -> None:
         self._program, self._initial = exact.program, initial
         reals = ~exact.program.integral
         self._has_reals = bool(reals.any() and (reals & ~implied_variables(exact.program)).any())
         self._timed = runtime.settings.time_limit is not None
         self._terms = len(exact.program.terms.row) + len(exact.program.objective.weights)
-        super().__init__(runtime, 2e-4 + 1e-7 * self._terms, 0.02 + 1e-7 * self._terms, most)
+        check = nominal_seconds(boxed=1000, scattered=10 * self._terms)
+        super().__init__(runtime, check, PARAMETERS.least_seconds + check, most)
         if self._timed and runtime.clock.remaining() > 10 * self.least_seconds:
             warm_up(2)
 
@@ -106,9 +111,11 @@ class ExactPopulation(AuxiliaryPopulation):
 
     def _check_bounded(self, answer: Answer, linear: LinearProgram, state: np.ndarray) -> None:
         endless = answer.status in ("kUnbounded", "kUnboundedOrInfeasible")
-        if endless and linear.trusted and self._program.energy(state) < INFEASIBLE:
-            if not self._program.limits.squared.any():  # tangents fall short of a square
-                raise ValueError(UNBOUNDED)
+        believable = (
+            linear.trusted and not self._program.limits.squared.any()
+        )  # tangents fall short
+        if endless and believable and self._program.energy(state) < INFEASIBLE:
+            raise ValueError(UNBOUNDED)
 
 
 def as_stated(program: Program, state: np.ndarray) -> Program:

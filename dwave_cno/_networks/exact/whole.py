@@ -8,8 +8,8 @@ import numpy as np
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
 from ..._call.switches import enabled
-from ..._problems.program import INFEASIBLE
 from ..._problems.forms import Exact
+from ..._problems.program import INFEASIBLE
 from ..._swarm.auxiliary import may_add_moves
 from ..._swarm.scalar import Slices
 from .jobs import Answer, Job

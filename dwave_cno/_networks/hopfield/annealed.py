@@ -1,6 +1,5 @@
 """The default network: noisy single neurons, 32 networks to a block."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,29 +7,25 @@ import numpy as np
 
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
+from ..._call.switches import enabled
+from ..._kernels.draws import draw_streams
 from ..._kernels.lanes import block_rows, packed
-from ..._kernels.noise import draw_streams
 from ..._kernels.vectors import LANES
 from ..._problems.batches import Batches
 from ..._problems.forms import Quadratic
-from ..._swarm.bitwise import BitPopulation, lane_population
+from ..._swarm.bit_populations import lane_population
 from ..._swarm.pace import Effort, Pace
-from ..._swarm.population import Memory, Population
-from . import crossover, heat, homeostasis, number_types, sweeps
+from ..._swarm.population import Memory
+from . import crossover, heat, number_types, sweeps
 from .equilibria import Blocks, fields_of, sweep_seconds
+from .hopfield_parameters import PARAMETERS
 from .number_types import Scaled
-
-# Up to this mean degree, recomputing a field is faster than keeping it up to date.
-_RECOMPUTE_DEGREE = 32
-# Beyond this mean degree, the places where two states differ form one cluster.
-_CLUSTER_DEGREE = 14
-_FRUITLESS_DONORS = 5  # in a row, after which the others are not tried
+from .renumbered import RenumberedPopulation
+from .selection import Selection
 
 
-class AnnealedPopulation(BitPopulation):
+class AnnealedPopulation(RenumberedPopulation):
     """Metropolis sweeps in the narrowest safe integers, then the exact deterministic network."""
-
-    name = "hopfield"
 
     @classmethod
     def applies(cls, problem: Any, settings: Settings) -> bool:
@@ -39,25 +34,28 @@ class AnnealedPopulation(BitPopulation):
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
         model, batches = problem.model, problem.batches
         starts = np.array(initial, np.uint8).reshape(-1, model.size)
-        super().__init__(runtime, model.size)
+        super().__init__(runtime)
+        self._num_neurons = model.size
         self.size = lane_population(model.size, runtime.settings, len(initial))
         self._degree = len(model.weights) / model.size
         self._neurons = np.arange(model.size, dtype=np.uint32)
-        if self._degree <= _RECOMPUTE_DEGREE:  # short rows are read faster in their stored order
+        if (
+            self._degree <= PARAMETERS.recompute_degree
+        ):  # short rows are read faster in their stored order
             self._neurons, batches = batches.order, Batches(self._neurons, batches.bounds)
             model, starts = model.renumbered(self._neurons), starts[:, self._neurons]
         self._model, self._batches, self._initial = model, batches, starts
         self._blocks = Blocks(model, self.size, runtime.clock.halted)
         self.pace = self._pace(self._blocks.numbers)
-        affordable = max(200, int(3 / self._blocks.sweep_seconds))
-        # Many reads ask for a thorough search, and on short rows that is cheap.
-        thorough = self._degree <= _RECOMPUTE_DEGREE and runtime.settings.num_reads > LANES
-        wanted = 8000 if thorough else 2000
-        self.default_sweeps = min(wanted, 200 + 15 * model.size, affordable)
-        # On a lattice, exchanging clusters does more than longer anneals.
-        local = heat.is_lattice_like(model)
-        self.natural_sweeps = 20 + model.size / (200 if local else 30)
-        self.shortest_sweeps = min(0.6 * model.size, 700 if local else math.inf)
+        affordable = max(PARAMETERS.least_default, int(3 / self._blocks.sweep_seconds))
+        thorough = (
+            self._degree <= PARAMETERS.recompute_degree and runtime.settings.num_reads > LANES
+        )
+        most = PARAMETERS.most_for_many_reads if thorough else PARAMETERS.most_default
+        wanted = PARAMETERS.least_default + PARAMETERS.default_per_neuron * model.size
+        self.default_sweeps = min(most, wanted, affordable)
+        self.natural_sweeps = 20 + model.size / PARAMETERS.neurons_per_natural_sweep
+        self.shortest_sweeps = PARAMETERS.shortest_per_neuron * model.size
 
     def begin(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Learn the temperatures, and bring any given states to rest."""
@@ -86,28 +84,13 @@ class AnnealedPopulation(BitPopulation):
             )
         return states, energies
 
-    def explorer(self) -> Population | None:
-        return homeostasis.explorer(self._model, self._runtime)
-
-    def encode(self, state: np.ndarray) -> np.ndarray:
-        return state[self._neurons]
-
-    def decode(self, state: np.ndarray) -> np.ndarray:
-        decoded = np.empty_like(state)
-        decoded[self._neurons] = state
-        return decoded
-
-    def _mix(self, own: np.ndarray, others: np.ndarray, share: float) -> np.ndarray:
-        if not heat.is_lattice_like(self._model):
-            return super()._mix(own, others, share)
-        self._merge(own, np.zeros(len(own)), enumerate(others))
-        return own
-
     def _calibrate(self) -> None:
         model, settings = self._model, self._runtime.settings
         classes = heat.classes_of(model, settings)
         ladder, activity = heat.ladder_of(model, classes, settings)
         self.ladder = ladder
+        if classes.any() and settings.time_limit:
+            self.shortest_sweeps *= max(1, model.size / PARAMETERS.hub_neurons)
         error = np.quantile(ladder, 0.1) / 4
         numbers = number_types.rounded(model, self._blocks.numbers, error, activity)
         narrow = numbers is self._blocks.numbers and number_types.in_bytes(
@@ -118,7 +101,7 @@ class AnnealedPopulation(BitPopulation):
         self._heat = heat.heat_of(ladder, classes, numbers, settings)
 
     def _pace(self, numbers: Scaled) -> Pace:
-        extra_sweeps = 200 if self._degree <= _CLUSTER_DEGREE else 25
+        extra_sweeps = 200 if self._degree <= PARAMETERS.cluster_degree else 25
         estimate = sweep_seconds(self._model, numbers.weights.itemsize)
         return Pace(
             self._runtime.clock,
@@ -155,12 +138,16 @@ class AnnealedPopulation(BitPopulation):
         numbers, order = self._numbers, self._batches.order
         if self._runtime.settings.randomize_order:
             order = self._batches.shuffled_order(np.random.default_rng(stream))
-        if self._degree <= _RECOMPUTE_DEGREE or numbers.weights.itemsize == 1:
+        if self._degree <= PARAMETERS.recompute_degree or numbers.weights.itemsize == 1:
             anneal, known = sweeps.anneal_recomputed, self._hubs
         else:
             anneal, known = sweeps.anneal_stored, fields_of(numbers, lanes)
+        selecting = known is self._hubs and self._runtime.settings.social and enabled("selection")
+        selection = Selection(self._blocks, lanes)
         for stretch in self.pace.slices(effort, self._first_rung):
             anneal(numbers, order, self._heat, lanes, known, stream, *stretch)
+            if selecting:
+                selection.after(*stretch)
 
     def _merge(
         self, states: np.ndarray, energies: np.ndarray, donors: Iterable[tuple[Any, np.ndarray]]
@@ -168,14 +155,14 @@ class AnnealedPopulation(BitPopulation):
         """Improve states, in place, with their donors' better clusters, while that pays."""
         model, fruitless = self._model, [0, 0]
         marks, queue = np.empty(model.size, np.uint8), np.empty(model.size, np.uint32)
-        for k, donor in donors if self._degree <= _CLUSTER_DEGREE else ():
-            if min(fruitless) >= _FRUITLESS_DONORS or self._runtime.clock.halted():
+        for k, donor in donors if self._degree <= PARAMETERS.cluster_degree else ():
+            if min(fruitless) >= PARAMETERS.fruitless_donors or self._runtime.clock.halted():
                 return
             # Without fields, s and -s are one solution, so the donor may be inverted.
             apart = np.count_nonzero(states[k] != donor) / model.size
             nearer = int(apart > 0.5)
             for way, mirror in enumerate((nearer, 1 - nearer)[: 1 + (0.2 < apart < 0.8)]):
-                if fruitless[way] < _FRUITLESS_DONORS:
+                if fruitless[way] < PARAMETERS.fruitless_donors:
                     change = crossover.adopt_clusters(
                         *model.rows, model.linear, states[k], donor, mirror, marks, queue
                     )

@@ -12,10 +12,11 @@ import numpy as np
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
 from ..._call.switches import enabled
+from ..._call.work import nominal_seconds
 from ..._kernels.bits import random_states
+from ..._kernels.draws import EXPONENTIALS, advance, below, table_index
 from ..._kernels.jit import helper, kernel
 from ..._kernels.lanes import aligned
-from ..._kernels.noise import EXPONENTIALS, advance, below, table_index
 from ..._kernels.vectors import (
     LANES,
     add,
@@ -82,9 +83,10 @@ class AvalanchePopulation(AuxiliaryPopulation):
 
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
         self._model = model = problem.model
-        chain_seconds = 1e-8 * (15 + len(model.weights) / model.size / 4)
+        steps, degree = 2 + _PARAMETERS.patience, len(model.weights) / model.size
+        chain_seconds = steps * nominal_seconds(scattered=3, streamed=degree)
         sweep_seconds = _PARAMETERS.chains_per_sweep * chain_seconds
-        super().__init__(runtime, sweep_seconds, 2e-4 + 2 * model.size * chain_seconds)
+        super().__init__(runtime, sweep_seconds, 2 * model.size * chain_seconds)
         self._levels = np.zeros((self.size, 2))
 
     def _prepare(self) -> np.ndarray:
@@ -136,7 +138,7 @@ class AvalanchePopulation(AuxiliaryPopulation):
 
 
 def _rows_of(model: Model) -> _Rows:
-    size = model.size * (len(model.weights) > _PARAMETERS.dense_share * model.size**2)
+    size = model.size * (model.density > _PARAMETERS.dense_share)
     padded = size + -size % LANES
     dense = aligned(size * padded, np.dtype(float)).reshape(size, padded)
     dense[:] = 0.0

@@ -8,8 +8,8 @@ import numpy as np
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
 from ..._call.switches import enabled
+from ..._call.work import nominal_seconds
 from ..._kernels.bits import random_states
-from ..._kernels.vectors import LANES
 from ..._problems.forms import Quadratic
 from ..._problems.quadratic import Model
 from ..._problems.reduction import reduce_model
@@ -17,10 +17,11 @@ from ..._swarm.auxiliary import AuxiliaryPopulation, may_add_moves
 from ..._swarm.scalar import Slices
 from .coarsening import agreeing_blocks, contracted, strong_blocks
 from .crossover import adopt_better_clusters
+from .equilibria import sweep_seconds
 from .quick_anneal import quick_anneal
 
 
-@dataclass
+@dataclass(frozen=True)
 class BlockParameters:
     """Temperatures are in units of a block's typical field."""
 
@@ -39,15 +40,16 @@ class BlockParameters:
     child_temperatures: tuple[float, float] = (0.4, 0.07)
     deepest: int = 3  # recombinations inside each other
     smallest_inner: int = 60  # a core of fewer blocks is solved by its first anneal
+    largest_inner: float = 0.7  # of the model. One that has shrunk less will not shrink further.
 
 
 _PARAMETERS = BlockParameters()
 
 
 class _BlockPopulation(AuxiliaryPopulation):
-    def __init__(self, model: Model, runtime: Runtime, coupling_seconds: float) -> None:
+    def __init__(self, model: Model, runtime: Runtime, sweeps: int) -> None:
         self._model, self._halted = model, runtime.clock.halted
-        seconds = 1e-3 + 4e-7 * model.size + coupling_seconds * len(model.weights)
+        seconds = sweeps * sweep_seconds(model, 2) + nominal_seconds(boxed=5000 + model.size)
         super().__init__(runtime, seconds, seconds)
 
     @classmethod
@@ -65,7 +67,7 @@ class MultilevelPopulation(_BlockPopulation):
     name = "blocks"
 
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
-        super().__init__(problem.model, runtime, coupling_seconds=1.2e-8)
+        super().__init__(problem.model, runtime, _PARAMETERS.level_sweeps)
 
     def _search(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
         neurons = np.arange(len(state), dtype=np.uint32)
@@ -109,7 +111,7 @@ class RecombiningPopulation(_BlockPopulation):
     name = "recombination"
 
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
-        super().__init__(problem.model, runtime, coupling_seconds=1.5e-7)
+        super().__init__(problem.model, runtime, _PARAMETERS.child_sweeps)
         self._generations: list[list[list[np.ndarray]]] = [[[]] for _ in range(self.size)]
 
     def _search(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
@@ -152,7 +154,8 @@ class RecombiningPopulation(_BlockPopulation):
         states, energies = quick_anneal(core, *cooling, stream, self._halted)
         states = states[np.argsort(energies)]
         adopt_better_clusters(core, change, iter(states))
-        if depth < _PARAMETERS.deepest and core.size > _PARAMETERS.smallest_inner:
+        shrank = _PARAMETERS.smallest_inner < core.size < _PARAMETERS.largest_inner * model.size
+        if depth < _PARAMETERS.deepest and shrank:
             inner = np.vstack([change, states[: len(parents) - 1]])
             change = self._child(core, inner, stream, depth + 1)
         return parents[0] ^ reduction.expand(change)[blocks]

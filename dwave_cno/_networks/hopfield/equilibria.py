@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..._call.work import nominal_seconds
 from ..._kernels.lanes import aligned, unpack
 from ..._kernels.vectors import LANES
 from ..._problems.quadratic import Model
@@ -31,10 +32,13 @@ class Blocks:
         for _ in range(2 + (10 * model.size + 1000) // at_once):
             if sweeps.descend(numbers, order, lanes, fields, at_once) or self._halted():
                 break
-        totals = np.zeros(LANES)
-        sweeps.add_energies(numbers, lanes, fields, totals)
         unpack(lanes, states)
-        return model.offset + totals[: len(states)] * (numbers.unit / 2)
+        return self.energies(lanes, fields)[: len(states)]
+
+    def energies(self, lanes: np.ndarray, fields: np.ndarray) -> np.ndarray:
+        totals = np.zeros(LANES)
+        sweeps.add_energies(self.numbers, lanes, fields, totals)
+        return self.model.offset + totals * (self.numbers.unit / 2)
 
 
 def fields_of(numbers: Scaled, lanes: np.ndarray) -> np.ndarray:
@@ -44,8 +48,5 @@ def fields_of(numbers: Scaled, lanes: np.ndarray) -> np.ndarray:
 
 
 def sweep_seconds(model: Model, width: int) -> float:
-    """Estimate a block's sweep in numbers of this many bytes.
-
-    Being a fixed formula, it keeps counted runs reproducible.
-    """
-    return 1e-9 * (20 + (3 * model.size + 0.5 * len(model.weights)) * (width / 2) ** 0.7)
+    """Return the nominal seconds of a block's sweep, in numbers of this many bytes."""
+    return nominal_seconds(visited=model.size, streamed=len(model.weights)) * width / 2

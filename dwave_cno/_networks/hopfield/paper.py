@@ -6,10 +6,12 @@ import numpy as np
 
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
+from ..._call.work import nominal_seconds
 from ..._kernels.bits import random_states
+from ..._kernels.draws import draw_streams
 from ..._kernels.jit import kernel
 from ..._kernels.lanes import block_rows, packed
-from ..._kernels.noise import draw_streams
+from ..._kernels.vectors import LANES
 from ..._problems.forms import Quadratic
 from ..._swarm.pace import Pace
 from ..._swarm.population import Memory, Population
@@ -85,7 +87,7 @@ class PaperPopulation(Population):
                 pulls[rows],
             )
 
-        runtime.workers.each(run, blocks.count, 2e-8 * blocks.model.size)
+        runtime.workers.each(run, blocks.count, nominal_seconds(streamed=LANES * blocks.model.size))
 
 
 @kernel

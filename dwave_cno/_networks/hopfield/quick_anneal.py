@@ -8,9 +8,9 @@ from functools import cache
 
 import numpy as np
 
+from ..._kernels.draws import EXPONENTIALS, RUNGS
 from ..._kernels.jit import kernel
 from ..._kernels.lanes import aligned, unpack
-from ..._kernels.noise import EXPONENTIALS, RUNGS
 from ..._kernels.vectors import LANES, add, load, only, spread, store
 from ..._problems.quadratic import Model
 from . import sweeps

@@ -12,33 +12,27 @@ import numpy as np
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
 from ..._call.switches import enabled
-from ..._kernels.bits import blend, random_states
-from ..._kernels.noise import draw_streams
+from ..._call.work import nominal_seconds
 from ..._problems.forms import Quadratic
-from ..._swarm.population import Population
 from ..._swarm.scalar import ScalarPopulation, Slices, networks_for
-from . import equilibria, heat, homeostasis, number_types, solo_sweeps
+from . import equilibria, heat, number_types, solo_sweeps
+from .hopfield_parameters import PARAMETERS
+from .renumbered import RenumberedPopulation
 
-_MOST_NETWORKS = 8
 
-
-class SoloPopulation(ScalarPopulation):
-    name = "hopfield"
-
+class SoloPopulation(ScalarPopulation, RenumberedPopulation):
     @classmethod
     def applies(cls, problem: Any, settings: Settings) -> bool:
         if not isinstance(problem, Quadratic) or settings.method == "paper" or problem.ordered:
             return False
-        model = problem.model
-        if not enabled("solo"):
+        model, few = problem.model, settings.population(1) <= PARAMETERS.most_alone_networks
+        large = model.size >= PARAMETERS.fewest_alone_neurons
+        if settings.randomize_order or not (few and large and enabled("solo")):
             return False
-        if settings.population(1) > _MOST_NETWORKS or settings.randomize_order or model.size < 300:
-            return False
-        if 4 * len(model.weights) > model.size**2:
-            return True
-        # On sparse models the lanes can exchange clusters, which makes up for short anneals.
         in_lanes = (settings.time_limit or math.inf) / equilibria.sweep_seconds(model, 2)
-        return len(model.weights) > 8 * model.size and in_lanes < model.size / 2
+        long_rows = len(model.weights) > PARAMETERS.least_alone_degree * model.size
+        hurried = long_rows and in_lanes < model.size / 2
+        return hurried or model.density > PARAMETERS.always_alone_share
 
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
         model = problem.model
@@ -51,21 +45,10 @@ class SoloPopulation(ScalarPopulation):
         self._model = model if self._dense else model.renumbered(self._neurons)
         seconds = solo_sweeps.sweep_seconds(model)
         networks = networks_for(runtime.settings, seconds, 4 * model.size, untimed=4)
-        super().__init__(
-            runtime, initial, seconds, 1500, 20 + 1e-9 * len(model.weights) / seconds, networks
-        )
+        extra = 20 + nominal_seconds(streamed=2 * len(model.weights)) / seconds
+        super().__init__(runtime, initial, seconds, PARAMETERS.alone_sweeps, extra, networks)
+        self._num_neurons = model.size
         self.natural_sweeps, self.shortest_sweeps = model.size, 2 * model.size
-
-    def explorer(self) -> Population | None:
-        return homeostasis.explorer(self._model, self._runtime)
-
-    def encode(self, state: np.ndarray) -> np.ndarray:
-        return state[self._neurons]
-
-    def decode(self, state: np.ndarray) -> np.ndarray:
-        decoded = np.empty_like(state)
-        decoded[self._neurons] = state
-        return decoded
 
     def _calibrate(self) -> None:
         model, settings = self._model, self._runtime.settings
@@ -88,10 +71,3 @@ class SoloPopulation(ScalarPopulation):
         solo_sweeps.quench(*network)
         state[:] = -masks[: len(state)]
         return self._model.energy(state)
-
-    def _random_states(self) -> np.ndarray:
-        return random_states(self._runtime.rng, self.size, self._model.size)
-
-    def _mix(self, own: np.ndarray, others: np.ndarray, share: float) -> np.ndarray:
-        blend(own, others, share, draw_streams(self._runtime.rng, 1)[0])
-        return own

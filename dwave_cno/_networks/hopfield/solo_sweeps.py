@@ -6,9 +6,10 @@ bytes, or is empty.
 
 import numpy as np
 
+from ..._call.work import nominal_seconds
+from ..._kernels.draws import advance, rung, table_index
 from ..._kernels.jit import helper, kernel
 from ..._kernels.lanes import aligned
-from ..._kernels.noise import advance, rung, table_index
 from ..._kernels.vectors import (
     LANES,
     add,
@@ -23,18 +24,19 @@ from ..._kernels.vectors import (
 )
 from ..._problems.quadratic import Model
 from .heat import Heat
+from .hopfield_parameters import PARAMETERS
 from .number_types import Scaled
 
 NO_ROWS: np.ndarray = np.empty((0, 0), np.int8)
 
 
 def is_dense(model: Model) -> bool:
-    return 20 * len(model.weights) > model.size**2
+    return model.density > PARAMETERS.dense_share
 
 
 def sweep_seconds(model: Model) -> float:
-    row = 0.05 * model.size if is_dense(model) else len(model.weights) / model.size
-    return 1e-9 * (50 + model.size * (0.3 + 0.12 * (8 + row)))
+    row = model.size / LANES if is_dense(model) else len(model.weights) / model.size
+    return nominal_seconds(streamed=model.size * (2 + PARAMETERS.switching_share * row))
 
 
 def started(net: Scaled, dense: np.ndarray, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

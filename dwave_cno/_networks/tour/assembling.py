@@ -12,9 +12,9 @@ from ..._call.switches import enabled
 from ..._problems.forms import Route
 from ..._swarm.auxiliary import may_add_moves
 from ..._swarm.scalar import Slices
-from . import candidates, edge_assembly, moves
+from . import candidates, edge_assembly, local_search
 from .edge_assembly import Scratch, Tours
-from .population import TourPopulation
+from .kicking import TourPopulation
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class AssemblingPopulation(TourPopulation):
         for _ in range(_PARAMETERS.most_tours if timed else _PARAMETERS.untimed_tours):
             tour, place = np.tile(np.arange(size, dtype=np.int32), (2, 1))
             candidates.walk_to_near_cities(*geometry[:2], tour, place, _PARAMETERS.detours, stream)
-            moves.descend(geometry, tour, place, tour.copy(), np.ones(size, np.bool_), size)
+            local_search.descend(geometry, tour, place, tour.copy(), np.ones(size, np.bool_), size)
             orders.append(tour)
             if self._runtime.clock.halted() or progress() > share:
                 break

@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..._kernels.draws import advance, below
 from ..._kernels.jit import helper, kernel
-from ..._kernels.noise import advance, below
 
 _LEGS_PER_SLICE = 2_000_000
+_FEWEST_BRIDGED = 64  # cities. Among fewer, kicks cross any gap.
 _TILE = 256
 
 
@@ -29,8 +30,8 @@ def candidate_lists(distances: np.ndarray, count: int, halted: Callable[[], bool
     legs, rows = np.empty(count), 1 + _LEGS_PER_SLICE // size
     while city >= 0 and not halted():
         city = _grow_tree(distances, nearest, legs, reach, parents, city, rows)
-    cities = np.arange(1, size)
-    for ends, others in ((cities, parents[1:]), (parents[1:], cities)):
+    cities = np.arange(1, size if size >= _FEWEST_BRIDGED else 1)
+    for ends, others in ((cities, parents[cities]), (parents[cities], cities)):
         missing = ~(nearest[ends] == others[:, None]).any(axis=1)
         for end, other in zip(ends[missing], others[missing], strict=True):
             nearest[end, count // 2 :] = *nearest[end, count // 2 + 1 :], other

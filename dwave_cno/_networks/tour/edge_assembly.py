@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._kernels.draws import advance, below
 from ..._kernels.jit import helper, kernel
-from ..._kernels.noise import advance, below
 from ..._problems.couplings import copy
-from .moves import Geometry
+from .local_search import Geometry
 
 
 class Tours(NamedTuple):

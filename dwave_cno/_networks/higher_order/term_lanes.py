@@ -1,25 +1,39 @@
 """A swarm of higher-order networks, 32 to a block."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
+from ..._call.work import nominal_seconds
+from ..._kernels.draws import draw_streams
 from ..._kernels.lanes import block_rows, packed, unpack
-from ..._kernels.noise import draw_streams
 from ..._kernels.vectors import LANES
 from ..._problems.forms import HigherOrder
 from ..._problems.polynomial import Polynomial
 from ..._problems.units import common_unit
 from ..._swarm import temperatures
-from ..._swarm.bitwise import BitPopulation, lane_population
+from ..._swarm.bit_populations import BitPopulation, lane_population
 from ..._swarm.pace import Pace
 from ..._swarm.population import Memory
-from . import kernels
+from . import term_sweeps
 
-_PROBE_WORK = 20_000_000  # members read, after which a probe is near enough to an equilibrium
+
+@dataclass(frozen=True)
+class HigherOrderParameters:
+    # Without a time limit
+    least_sweeps: int = 200
+    sweeps_per_neuron: int = 30
+    most_sweeps: int = 4000
+
+    neurons_per_natural_sweep: int = 9
+    probe_work: int = 20_000_000  # members read, after which a probe is near enough to rest
+
+
+_PARAMETERS = HigherOrderParameters()
 
 
 class HigherOrderPopulation(BitPopulation):
@@ -33,24 +47,28 @@ class HigherOrderPopulation(BitPopulation):
 
     def __init__(self, problem: HigherOrder, initial: list[np.ndarray], runtime: Runtime) -> None:
         polynomial = self._polynomial = problem.polynomial
-        super().__init__(runtime, polynomial.size)
+        super().__init__(runtime)
+        self._num_neurons = polynomial.size
         self.size = lane_population(polynomial.size, runtime.settings, len(initial))
         self._order, self._initial, self._blocks = (
             problem.batches.order,
             initial,
             math.ceil(self.size / LANES),
         )
-        seconds = 1e-9 * (20 + 10 * polynomial.size + 0.6 * len(polynomial.incidence.others))
+        seconds = nominal_seconds(
+            scattered=polynomial.size, streamed=len(polynomial.incidence.others)
+        )
         self.pace = Pace(runtime.clock, runtime.workers, self._blocks, seconds, 8)
-        self.default_sweeps = min(4000, 200 + 30 * polynomial.size, max(50, int(1 / seconds)))
-        self.natural_sweeps = 20 + polynomial.size / 9
+        wanted = _PARAMETERS.least_sweeps + _PARAMETERS.sweeps_per_neuron * polynomial.size
+        self.default_sweeps = min(_PARAMETERS.most_sweeps, wanted, max(50, int(1 / seconds)))
+        self.natural_sweeps = 20 + polynomial.size / _PARAMETERS.neurons_per_natural_sweep
 
     def begin(self) -> None:
         """Learn the temperatures from a few equilibria."""
         self.scatter()
         polynomial, settings = self._polynomial, self._runtime.settings
         probes = self._starts[: 4 if polynomial.size < 2000 else 1].copy()
-        sweeps = max(_PROBE_WORK // len(polynomial.incidence.others), 3)
+        sweeps = max(_PARAMETERS.probe_work // len(polynomial.incidence.others), 3)
         costs = np.concatenate([polynomial.descend(state, sweeps) for state in probes])
         self.ladder = temperatures.as_asked(temperatures.ladder(costs), settings)
         self._wiring, unit = _wiring(polynomial, np.quantile(self.ladder, 0.1) / 4)
@@ -70,13 +88,13 @@ class HigherOrderPopulation(BitPopulation):
             excess = np.zeros(
                 LANES, np.int32 if self._wiring.weights.dtype == np.int16 else np.float64
             )
-            now = kernels.Progress(
+            now = term_sweeps.Progress(
                 packed(states[rows]), packed(states[rows]), excess, streams[block]
             )
             for stretch in self.pace.slices(self.effort, self._first_rung):
-                kernels.anneal(self._wiring, self._order, self._allowances, now, *stretch)
+                term_sweeps.anneal(self._wiring, self._order, self._allowances, now, *stretch)
             totals, terms = np.full(LANES, polynomial.offset), polynomial.terms
-            kernels.add_energies(
+            term_sweeps.add_energies(
                 terms.members, terms.sizes, polynomial.weights, polynomial.spin, now.best, totals
             )
             unpack(now.best, states[rows])
@@ -92,7 +110,7 @@ class HigherOrderPopulation(BitPopulation):
         )
 
 
-def _wiring(polynomial: Polynomial, error: float) -> tuple[kernels.Wiring, float]:
+def _wiring(polynomial: Polynomial, error: float) -> tuple[term_sweeps.Wiring, float]:
     """Return the terms as fields, in 16-bit multiples of a unit if that is right to `error`."""
     size, incidence = polynomial.size, polynomial.incidence
     (arities, weights), starts = polynomial.entries, incidence.term_starts.astype(np.int64)
@@ -120,7 +138,7 @@ def _wiring(polynomial: Polynomial, error: float) -> tuple[kernels.Wiring, float
     runs, run_starts = term_starts[:-1], np.searchsorted(term_starts, starts)
     if unit:  # one weight may exceed the type; sums wrap round, and every true field fits
         weights, linear = (part.astype(np.int32).astype(np.int16) for part in (weights, linear))
-    wiring = kernels.Wiring(
+    wiring = term_sweeps.Wiring(
         run_starts.astype(np.uint32),
         arities[runs],
         term_starts.astype(np.uint32),

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ..._kernels.draws import advance, below
 from ..._kernels.jit import helper
-from ..._kernels.noise import advance, below
 from .arrays import BINARY, INTEGER, LONGEST_CHAIN, REAL, Network, member_key
 from .changes import at, cost_of, excess, try_change, undo
-from .parameters import PARAMETERS as _P
+from .row_parameters import PARAMETERS as _P
 
-_MOST_LINKS = LONGEST_CHAIN // 2  # a link in a group is two changes
+MOST_LINKS = LONGEST_CHAIN // 2  # a link in a group is two changes
 
 _member_key = helper(member_key)
 
@@ -190,7 +190,7 @@ def build_move(net: Network, allowance: float, first: int) -> float:
     """
     r, side = _opening(net) if first < 0 else (-1, 0)
     tries, freed, total, last = _P.first_tries, -1, 0.0, False
-    for link in range(_MOST_LINKS):
+    for link in range(MOST_LINKS):
         if r >= 0:
             i, step, cost = _best_through(net, r, side, tries, freed, 1.0 if last else _P.discount)
         else:
@@ -211,7 +211,7 @@ def build_move(net: Network, allowance: float, first: int) -> float:
             break
         tries, freed = _P.repair_tries, _freed_row(net)
         tight = net.rows[at(r)].high - net.rows[at(r)].low < np.inf
-        last = link == _MOST_LINKS - 2 or uniform(net) > (
+        last = link == MOST_LINKS - 2 or uniform(net) > (
             _P.onward_tight if tight else _P.onward_loose
         )
     return total

@@ -37,13 +37,24 @@ class ConstraintParameters(NamedTuple):
     many_items: int = 10  # in a row that gets a shoulder
 
     # Temperatures
-    hot_uphill: float = 0.022  # networks start where this share of the moves goes uphill
+    hot_uphill: float = 0.017  # networks start where this share of the moves goes uphill
     resting_moves: int = 8  # to undo a more recent move is no sign of heat
-    cooling: float = 6.0  # the first temperature over the last
-    rugged_cooling: float = 12.0
+    least_sweeps: int = 90  # without a time limit, and one more for each variable
 
     tiny: int = 64  # variables
     equality_share: float = 0.25  # of an anneal's work, spent after it on meeting equalities
 
 
 PARAMETERS = ConstraintParameters()
+
+
+class Cooling(NamedTuple):
+    ratio: float  # of the first temperature to the last
+    reheats: tuple[float, ...]
+    natural_sweeps: float  # for each variable. A larger budget is split into iterations.
+    sweeps_per_variable: float  # that an anneal wants, before more networks are worth having
+
+
+LINEAR = Cooling(6, (0.5, 0.2, 0.7), 0.35, 4)
+# A quadratic objective has many deep valleys. It wants more networks, and colder restarts.
+QUADRATIC = Cooling(12, (0.7, 0.4, 0.85), 0.1, 0.5)

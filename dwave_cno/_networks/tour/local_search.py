@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._kernels.draws import EXPONENTIALS, advance, below, rung, table_index
 from ..._kernels.jit import helper, kernel
-from ..._kernels.noise import EXPONENTIALS, advance, below, rung, table_index
 from ..._problems.couplings import copy
 
 _LONGEST_KICKED_SEGMENT = 30

@@ -8,17 +8,19 @@ import numpy as np
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
 from ..._call.switches import enabled
-from ..._kernels import noise
-from ..._kernels.noise import draw_streams
+from ..._call.work import nominal_seconds
+from ..._kernels import draws
+from ..._kernels.draws import draw_streams
 from ..._problems.program import INFEASIBLE, Program
 from ..._swarm import temperatures
-from ..._swarm.population import Memory
 from ..._swarm.scalar import ScalarPopulation, Slices, networks_for
 from . import annealing
 from .arrays import Network
 from .equalities import Equalities
 from .layout import Layout
-from .parameters import PARAMETERS as _P
+from .repair_chains import MOST_LINKS
+from .row_parameters import LINEAR, QUADRATIC
+from .row_parameters import PARAMETERS as _P
 
 
 class _History(NamedTuple):
@@ -43,29 +45,20 @@ class ConstraintPopulation(ScalarPopulation):
         self._equalities = Equalities(program)
         terms = len(program.terms.row) + 4 * len(program.products.row)
         degree = len(program.objective.weights) / program.size
-        seconds = 1e-9 * _P.moves_per_sweep * (500 + 60 * terms / program.size + degree)
+        move = nominal_seconds(scattered=MOST_LINKS * (8 + terms / program.size), streamed=degree)
+        seconds, entries = _P.moves_per_sweep * move, terms + len(program.objective.weights)
         # Laying a network out takes as long as this many sweeps.
-        extra = 1 + 1e-9 * (60 * terms + 150 * program.size + 20 * degree * program.size) / seconds
-        # A quadratic objective has many deep valleys. It wants more networks, and colder restarts.
-        self._rugged = degree > 1 and enabled("rugged")
-        self.reheats = (0.7, 0.4, 0.85) if self._rugged else (0.5, 0.0, 0.7)
-        # So few variables give an unreliable temperature. A search without a time limit hedges
-        # with more sweeps, hotter networks and fresh starts.
-        self._hedged = (
-            program.size <= _P.tiny and enabled("hedging") and runtime.settings.time_limit is None
-        )
-        length = max((0.3 if self._rugged else 4) * program.size, 20 * extra)
-        networks = networks_for(
-            runtime.settings, seconds, length, untimed=4 if program.size < 2000 else 2
-        )
-        sweeps = (30 + program.size) * (3 if self._hedged else 1)
+        extra = 1 + nominal_seconds(scattered=4 * entries, boxed=program.size) / seconds
+        self._cooling = QUADRATIC if degree > 1 and enabled("quadratic-cooling") else LINEAR
+        self.reheats = self._cooling.reheats
+        length = max(self._cooling.sweeps_per_variable * program.size, 20 * extra)
+        networks = networks_for(runtime.settings, seconds, length, 4 if program.size < 2000 else 2)
+        sweeps = _P.least_sweeps + program.size
         super().__init__(runtime, initial, seconds, sweeps, extra, networks)
-        self.natural_sweeps, self.shortest_sweeps = 10 + program.size / 4, 10 * extra
-
-    def restart(self, memory: Memory, equilibria: np.ndarray) -> None:
-        super().restart(memory, equilibria)
-        if self._hedged and self._restarts % 3:
-            self.scatter()
+        self.natural_sweeps, self.shortest_sweeps = (
+            self._cooling.natural_sweeps * (40 + program.size),
+            10 * extra,
+        )
 
     def nearby(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Disturb each state, and give it only a few moves to recover."""
@@ -84,15 +77,14 @@ class ConstraintPopulation(ScalarPopulation):
         temperature, moves = 0.1 * step, 100 + min(self._program.size, 2000)
         for turn in itertools.takewhile(lambda _: not runtime.clock.hurried(), range(24)):
             net.tally["uphill"] = 0
-            annealing.anneal(net, np.full(noise.RUNGS, temperature), state, 0.0, 0.0, moves)
+            annealing.anneal(net, np.full(draws.RUNGS, temperature), state, 0.0, 0.0, moves)
             excess = np.clip((net.tally["uphill"][0] + 1) / (_P.hot_uphill * moves + 1), 0.25, 4)
             temperature = np.clip(
                 temperature / excess ** (0.6 - turn / 60), 1e-4 * step, 1e4 * step
             )
         self._histories = [_history(net)] * self.size
         self._starts[-1] = state
-        coldest = 1 / (_P.rugged_cooling if self._rugged or self._hedged else _P.cooling)
-        cooling = temperature * np.geomspace(1, coldest, noise.RUNGS)
+        cooling = temperature * np.geomspace(1, 1 / self._cooling.ratio, draws.RUNGS)
         self.ladder = self._temperatures = temperatures.as_asked(cooling, runtime.settings)
 
     def _network(self, state: np.ndarray, history: _History, stream: np.ndarray) -> Network:
@@ -104,11 +96,11 @@ class ConstraintPopulation(ScalarPopulation):
 
     def _anneal(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
         program, net = self._program, self._network(state, self._histories[k], stream)
-        hotter = self._hedged and not self._runtime.settings.beta_range
-        ladder = self._temperatures * 2 ** (k % 4 * hotter)
         done = 0
         for start, stop, sweeps in slices:
-            annealing.anneal(net, ladder, state, start, stop, sweeps * _P.moves_per_sweep)
+            annealing.anneal(
+                net, self._temperatures, state, start, stop, sweeps * _P.moves_per_sweep
+            )
             done += sweeps
         self._histories[k] = _history(net)
         clock = self._runtime.clock

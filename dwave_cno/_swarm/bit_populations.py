@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from .._call.runtime import Runtime
 from .._call.settings import Settings
 from .._kernels.bits import blend, random_states
-from .._kernels.noise import draw_streams
+from .._kernels.draws import draw_streams
 from .._kernels.vectors import LANES
 from .noisy import NoisyPopulation
 
@@ -14,9 +13,7 @@ _MOST_DEFAULT_NEURONS = 2**27
 
 
 class BitPopulation(NoisyPopulation):
-    def __init__(self, runtime: Runtime, neurons: int) -> None:
-        super().__init__(runtime)
-        self._num_neurons = neurons
+    _num_neurons: int
 
     def _random_states(self) -> np.ndarray:
         return random_states(self._runtime.rng, self.size, self._num_neurons)

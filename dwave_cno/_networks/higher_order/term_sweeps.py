@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._kernels.draws import advance, rung, table_index
 from ..._kernels.jit import helper, kernel
-from ..._kernels.noise import advance, rung, table_index
 from ..._kernels.vectors import (
     LANES,
     add,

@@ -1,27 +1,40 @@
 """The tour network, which needs only a distance matrix."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..._call.runtime import Runtime
 from ..._call.settings import Settings
-from ..._kernels import noise
+from ..._call.work import nominal_seconds
+from ..._kernels import draws
 from ..._problems.forms import Route
 from ..._problems.permutations import disturbed, random_permutations
 from ..._swarm import temperatures
 from ..._swarm.scalar import ScalarPopulation, Slices
-from . import candidates, moves
+from . import candidates, local_search
 
-_NEAREST = 10
-_KICKS_PER_SWEEP = 8
+
+@dataclass(frozen=True)
+class TourParameters:
+    candidates: int = 10  # for each city's neighbours
+    kicks_per_sweep: int = 8
+    reheats: tuple[float, ...] = (0.0, 0.4)
+    # In units of the usual gap between a city's nearest and fourth nearest. A kick is judged
+    # after a descent, so the costs of single moves say nothing about it.
+    temperatures: tuple[float, float] = (0.6, 0.02)
+    cities_per_natural_sweep: int = 4
+
+
+_PARAMETERS = TourParameters()
 
 
 class TourPopulation(ScalarPopulation):
     """A state lists cities in order. Moves reverse a segment, or move one elsewhere."""
 
     name = "tour"
-    reheats = (0.0, 0.4)
+    reheats = _PARAMETERS.reheats
 
     @classmethod
     def applies(cls, problem: Any, settings: Settings) -> bool:
@@ -41,9 +54,10 @@ class TourPopulation(ScalarPopulation):
         self._constant = 0.0
         self._distances = distances if ends is None else self._closed(distances, *ends)
         nodes = len(self._distances)
-        seconds = _KICKS_PER_SWEEP * 1e-9 * (3000 + nodes)
+        kick = nominal_seconds(scattered=3 * _PARAMETERS.candidates**2, streamed=2 * nodes)
+        seconds = _PARAMETERS.kicks_per_sweep * kick
         super().__init__(runtime, initial, seconds, 2 * nodes + nodes**2 // 10, networks=networks)
-        self.natural_sweeps = max(5.0, nodes / 4)
+        self.natural_sweeps = max(5.0, nodes / _PARAMETERS.cities_per_natural_sweep)
 
     def encode(self, state: np.ndarray) -> np.ndarray:
         return np.append(state, np.arange(len(self._distances) - 1, self._cities - 1, -1))
@@ -74,26 +88,26 @@ class TourPopulation(ScalarPopulation):
 
     def _calibrate(self) -> None:
         distances, nodes = self._distances, len(self._distances)
-        count = min(_NEAREST, nodes - 1)
+        count = min(_PARAMETERS.candidates, nodes - 1)
         nearest = candidates.candidate_lists(distances, count, self._runtime.clock.halted)
         legs = np.take_along_axis(distances, nearest, 1)
         gaps = legs[:, min(3, count - 1)] - legs[:, 0]
         scale = float(np.median(gaps[gaps > 0])) if gaps.any() else 0.0
         tiny = 1e-13 * float(np.median(abs(legs)))
-        self._geometry = moves.Geometry(distances, nearest, self._symmetric, tiny)
+        self._geometry = local_search.Geometry(distances, nearest, self._symmetric, tiny)
         self.ladder = temperatures.as_asked(
-            scale * np.linspace(0.6, 0.02, noise.RUNGS), self._runtime.settings
+            scale * np.linspace(*_PARAMETERS.temperatures, draws.RUNGS), self._runtime.settings
         )
 
     def _anneal(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
         nodes = len(state)
         place, stacked = np.argsort(state).astype(np.int32), np.ones(nodes, np.bool_)
-        moves.descend(self._geometry, state, place, state.copy(), stacked, nodes)
+        local_search.descend(self._geometry, state, place, state.copy(), stacked, nodes)
         network, excess = np.array([state, place] * 3), 0.0
         fixed = self._geometry, self.ladder, network, stacked, state
         for start, stop, sweeps in slices:
-            kicks = _KICKS_PER_SWEEP * sweeps
-            excess = moves.kick_and_descend(*fixed, excess, stream, start, stop, kicks)
+            kicks = _PARAMETERS.kicks_per_sweep * sweeps
+            excess = local_search.kick_and_descend(*fixed, excess, stream, start, stop, kicks)
         # One spelling for each tour lets the swarm see duplicates.
         state[:] = np.roll(state, -int(state.argmin()))
         if self._symmetric and state[1] > state[-1]:

@@ -1,0 +1,71 @@
+"""A CQM beside its arrays, with the way there for samples and the way back for states."""
+
+from typing import Any
+
+import dimod
+import numpy as np
+
+from .._problems.feasibility import doubtful_rows
+from .._problems.program import INFEASIBLE
+from .conversion import read_cqm
+from .labels import read_within
+from .sample_sets import Columns
+
+
+class ConvertedCQM:
+    """A state has a bit where a sample has a spin."""
+
+    def __init__(self, cqm: dimod.ConstrainedQuadraticModel) -> None:
+        if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
+            raise TypeError(f"expected a dimod.ConstrainedQuadraticModel, not {type(cqm).__name__}")
+        self._cqm, self._columns = cqm, Columns(cqm.variables)
+        self.program, self._spin = read_cqm(cqm)
+
+    def states(self, samples: Any, name: str = "initial_states") -> np.ndarray:
+        program, spin = self.program, self._spin
+        bounds = program.lower - spin, program.upper, program.integral * (1 + spin)
+        values = read_within(name, self._cqm.variables, samples, *bounds)
+        return np.where(spin, values > 0, values)
+
+    def sample_set(self, states: np.ndarray, info: dict[str, Any], reads: int) -> dimod.SampleSet:
+        """Take states with the best first. Keep the feasible ones, or else the least violated."""
+        if (least := self.program.energy(states[0])) >= INFEASIBLE:
+            states = states[[self.program.energy(state) <= least * (1 + 1e-12) for state in states]]
+        samples, energies, satisfied, feasible = self.judged(states)
+        if not feasible[0] and info["status"] != "infeasible":
+            info = info | {"status": "feasible" if feasible.any() else "unknown"}
+        kept = feasible | ~feasible.any()
+        return self._columns.sample_set(
+            samples[kept],
+            energies[kept],
+            dimod.INTEGER,
+            reads,
+            info | {"constraint_labels": list(self._cqm.constraint_labels)},
+            is_satisfied=satisfied[kept],
+            is_feasible=feasible[kept],
+        )
+
+    def judged(self, states: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Return the samples, their energies, `is_satisfied` and `is_feasible`."""
+        cqm, program = self._cqm, self.program
+        samples = np.where(self._spin, 2 * states - 1, states)
+        samples = samples.astype(np.int64) if program.integral.all() else samples
+        energies = np.array(cqm.objective.energies((samples, cqm.variables)), np.float64)
+        satisfied = np.empty((len(states), program.num_rows), bool)
+        for k, state in enumerate(states):
+            missed = program.violations(state)
+            # dimod's own check is slow, so it is asked only where its rounding could matter.
+            for r in np.flatnonzero(doubtful_rows(program, state)):
+                row = cqm.constraints[cqm.constraint_labels[r]]
+                over = float(row.lhs.energies((samples[k : k + 1], cqm.variables))[0]) - row.rhs
+                miss = {"<=": over, ">=": -over, "==": abs(over)}[row.sense.value]
+                if miss > 1e-8 + 1e-6 * abs(row.rhs):
+                    missed[r] = miss
+            energies[k] += program.fines(missed)
+            satisfied[k] = missed == 0
+        return (
+            samples,
+            energies,
+            satisfied,
+            (satisfied | np.isfinite(program.limits.price)).all(axis=1),
+        )
