@@ -67,7 +67,7 @@ def constructed(program: Program, rng: np.random.Generator, clock: Clock) -> np.
             best, lowest = state, energy
         if lowest < INFEASIBLE or clock.halted() or (not fresh and clock.elapsed() > deadline):
             break
-        if (violated := np.count_nonzero(program.violations(state))) <= fewest + (not fresh):
+        if (violated := int(np.count_nonzero(program.violations(state)))) <= fewest + (not fresh):
             base, fewest = state, violated
     return best
 

@@ -98,7 +98,7 @@ def _numbers(text: Text, line: int, body: str, most_zeros: float) -> np.ndarray:
         if values is None:
             values = np.array([x for found in _line_numbers(text, line, block) for x in found])
         parts.append(values)
-        start, line, zeros = stop, line + block.count("\n"), zeros + np.count_nonzero(values == 0)
+        start, line, zeros = stop, line + block.count("\n"), zeros + int((values == 0).sum())
     return np.concatenate(parts)
 
 

@@ -3,7 +3,8 @@
 from types import SimpleNamespace
 from typing import Any
 
-from numba.core import codegen, compiler, registry, types
+from numba.core import codegen, compiler, registry
+from numba.core.types.misc import unliteral
 
 _NOWHERE = SimpleNamespace(set_env=lambda *_: None)  # there is no machine code to write into
 
@@ -35,4 +36,4 @@ class InlinedCompiler(compiler.Compiler):
 class InlinedDispatcher(registry.CPUDispatcher):
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         """Numba would compile a variant for each constant that is passed."""
-        return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
+        return super().get_call_template(tuple(map(unliteral, arguments)), keywords)

@@ -7,11 +7,10 @@ import numpy as np
 
 from .._analysis.batch_strategies import given_batches
 from .._analysis.coloring import first_fit
-from .._analysis.enumeration import MOST_ENUMERATED, lowest_equilibria
+from .._analysis.enumeration import MOST_ENUMERATED, lowest_equilibria, lowest_priced_state
 from .._analysis.plain import plain_form
-from .._analysis.structure import find_structures
+from .._analysis.structure import Structure, find_structures
 from .._call.runtime import Runtime
-from .._call.settings import Settings
 from .._call.switches import enabled
 from .._call.work import nominal_seconds
 from .._kernels.bits import free_switches, random_states
@@ -36,25 +35,28 @@ class QuadraticTask(Task):
         self._ties: Callable[[np.ndarray], Iterable[np.ndarray]] | None = None
         self._stops: np.ndarray | None = None  # the neurons of a tour, stop by stop
 
-    def exact_rows(self, settings: Settings) -> np.ndarray | None:
-        ours = (
-            self._given is None
-            and not isinstance(self._groups, list)
-            and settings.leaves_the_search_to_us
-        )
-        if not (ours and 0 < self.size <= MOST_ENUMERATED and enabled("enumeration")):
+    def exact_rows(self, runtime: Runtime) -> np.ndarray | None:
+        settings, small = runtime.settings, 0 < self.size <= MOST_ENUMERATED
+        ours = self._given is None and not isinstance(self._groups, list)
+        if not (small and ours and settings.leaves_the_search_to_us and enabled("enumeration")):
             return None
-        self._keep_ties, self.num_batches = True, int(first_fit(self._model).max()) + 1
+        self._analysed(runtime)  # for `info`, which tells what a model is made of
+        self.num_batches = int(first_fit(self._model).max()) + 1
         return lowest_equilibria(self._model, settings.num_reads)
 
-    def forms(self, runtime: Runtime) -> list[Form]:
-        model, settings, clock, structures = self._model, runtime.settings, runtime.clock, []
+    def _analysed(self, runtime: Runtime) -> list[Structure]:
+        settings, clock, structures = runtime.settings, runtime.clock, []
         if settings.method != "paper" and self._groups is not None and not clock.halted():
             given = None if isinstance(self._groups, str) else self._groups
-            structures = find_structures(model, given, clock)
+            structures = find_structures(self._model, given, clock)
         self.structure = structures[0].summary if structures else None
         self._keep_ties = settings.method != "paper"
         self._stops = structures[0].stops if structures else None
+        return structures
+
+    def forms(self, runtime: Runtime) -> list[Form]:
+        model, settings, clock = self._model, runtime.settings, runtime.clock
+        structures = self._analysed(runtime)
         building = self.finishing_seconds(1)  # the two take about as long
         if building > _SLOW_BUILDING_SECONDS and clock.halted(needed=building):
             return []
@@ -66,6 +68,9 @@ class QuadraticTask(Task):
         exact = [
             replace(f, problem=Exact(f.problem)) for f in forms if isinstance(f.problem, Program)
         ]
+        for form in exact if settings.leaves_the_search_to_us and enabled("enumeration") else ():
+            if (state := lowest_priced_state(form.problem.program)) is not None:
+                self.starts += (form.decode(state),)
         return [*forms, plain, *exact[:1]]
 
     def energy(self, state: np.ndarray) -> float:

@@ -28,7 +28,7 @@ def search(task: Task, initial: np.ndarray, runtime: Runtime) -> tuple[np.ndarra
     """Return at most `num_reads` states, best first, and an account of the search."""
     settings, clock = runtime.settings, runtime.clock
     _check_memory(task, settings)
-    if (exact := task.exact_rows(settings)) is not None:
+    if (exact := task.exact_rows(runtime)) is not None:
         return _enumerated(task, exact, runtime)
     wanted = _affordable_rows(task, settings)
     clock.reserve = task.finishing_seconds(wanted)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .._call.runtime import Runtime
-from .._call.settings import Settings
 from .._problems.forms import Form
 
 
@@ -22,7 +21,7 @@ class Task(ABC):
     structure: dict[str, Any] | None = None
     starts: tuple[np.ndarray, ...] = ()  # good states that `forms` has constructed
 
-    def exact_rows(self, settings: Settings) -> np.ndarray | None:
+    def exact_rows(self, runtime: Runtime) -> np.ndarray | None:
         """Return the best states, if the problem is so small that they need no search."""
         return None
 

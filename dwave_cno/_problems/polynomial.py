@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -176,7 +176,7 @@ def _fill(members: np.ndarray, sizes: np.ndarray, found: Incidence, cursors: np.
 
 
 @helper
-def _product(members: np.ndarray, start: int, count: int, spin: bool, state: np.ndarray) -> int:
+def _product(members: np.ndarray, start: int, count: int, spin: bool, state: np.ndarray) -> Any:
     off = count
     for k in range(start, start + count):
         off -= state[np.uint32(members[np.uint64(k)])]

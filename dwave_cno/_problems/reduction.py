@@ -43,7 +43,7 @@ class Reduction:
     _removals: np.ndarray
 
     def expand(self, core_state: np.ndarray, ties: np.ndarray | None = None) -> np.ndarray:
-        """Complete a state of the core. A neuron that ties takes its value from `ties`, or is off."""
+        """Complete a state of the core. A tied neuron takes its value from `ties`, or is off."""
         size = len(self.kept) + len(self._removals)
         state = np.zeros(size, np.uint8) if ties is None else ties.copy()
         state[self.kept] = core_state

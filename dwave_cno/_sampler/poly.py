@@ -77,7 +77,7 @@ def _numbered(terms: list[frozenset[Hashable]]) -> tuple[Any, np.ndarray]:
 
     The labels are sorted, since a set's order changes between processes and a seed must not.
     """
-    members = list(itertools.chain.from_iterable(terms))
+    members: list[Any] = list(itertools.chain.from_iterable(terms))
     with suppress(TypeError, OverflowError):  # small whole labels need no dictionary
         whole = np.frombuffer(array("I", members), np.uint32)
         if 0 < whole.max(initial=0) < 4 * len(whole) and not isinstance(members[0], bool):

@@ -150,7 +150,8 @@ class _Race:
         return next(rival for rival in self._rivals if rival.swarm is swarm)
 
     def _is_over(self) -> bool:
-        return self._clock.halted() or -math.inf < self.bound < INFEASIBLE
+        reached = self._schedule.is_good_enough(self.record - self._rounding)
+        return reached or self._clock.halted() or -math.inf < self.bound < INFEASIBLE
 
     def _challenge(self, rival: _Rival, effort: Effort) -> float:
         """Run a rival from the best state so far, and revise its share."""

@@ -18,6 +18,7 @@ from .swarm import Swarm
 @dataclass(frozen=True)
 class ScheduleParameters:
     trial_share: float = 0.025  # of a time limit, for each rival to show what it can do
+    long_budget: float = 4.0  # seconds. Beyond it, trials grow only as its square root.
     rematch_share: float = 0.12
     untimed_trial_share: float = 0.08
     shortest_turn_share: float = 0.01  # a rival saves up its credit until it has this much
@@ -37,12 +38,12 @@ class Schedule:
         self._settings, self._clock = settings, clock
         self._timed = settings.time_limit is not None
         self._budget = max(clock.remaining(), 0.0)
-        if not self._timed:
+        if not self._timed or settings.num_sweeps is not None:
             own = [population for population in populations if not population.auxiliary]
-            self._budget = max(map(self._nominal_seconds, own), default=0.0)
-        proving = any(population.entitled for population in populations)
+            self._budget = min(self._budget, max(map(self._nominal_seconds, own), default=0.0))
+        self._proving = any(population.entitled for population in populations)
         self.may_end_early = settings.leaves_the_search_to_us and not (
-            self._timed or proving or settings.num_reads > 1
+            self._timed or self._proving or settings.num_reads > 1
         )
         self._iteration, self._trials = 0, int(len(populations) > 1)
         self._overhead: dict[int, float] = {}  # seconds of an iteration that are not annealing
@@ -57,6 +58,8 @@ class Schedule:
     def trial(self, population: Population) -> Effort | None:
         """Return a rival's first effort, or None if the budget is too small to try it."""
         share = _PARAMETERS.trial_share if self._timed else _PARAMETERS.untimed_trial_share
+        if self._budget > _PARAMETERS.long_budget and self._timed:
+            share *= math.sqrt(_PARAMETERS.long_budget / self._budget)
         if population.entitled:
             return self.lasting(population, max(share * self._budget, population.least_seconds))
         if population.auxiliary:
@@ -112,6 +115,10 @@ class Schedule:
         self._overhead[id(swarm.population)] = max(spent - effort.seconds, 0.0)
         return spent
 
+    def is_good_enough(self, energy: float) -> bool:
+        threshold = self._settings.energy_threshold
+        return threshold is not None and energy <= threshold
+
     def stop_reason(self, population: Population, best: float, stalled: int) -> str | None:
         """End an iteration, and name the stop that applies, if any."""
         settings = self._settings
@@ -119,7 +126,7 @@ class Schedule:
         limit = self._iteration_limit(population)
         by_time = self._clock.elapsed() / (settings.time_limit or math.inf)
         self._bar.update(max(by_time, self._iteration / limit), best)
-        if settings.energy_threshold is not None and best <= settings.energy_threshold:
+        if self.is_good_enough(best):
             return "energy_threshold"
         if self._clock.halted():
             return self._clock.halt_reason
@@ -156,6 +163,8 @@ class Schedule:
         if settings.energy_threshold is not None and settings.max_iterations is None:
             share = _PARAMETERS.first_threshold_share * 2.0 ** min(self._iteration, 30)
             length = min(length, share * self._budget)
+        if self._proving:  # a proof should not wait for a long anneal either
+            length = min(length, max(self._clock.elapsed(), _PARAMETERS.long_budget / 4))
         length = remaining / max(1, round(remaining / max(length, 1e-9)))
         overhead = max(population.pace.overhead(), self._overhead.get(id(population), 0.0))
         return max(length - overhead, length / 2)

@@ -1,7 +1,6 @@
 """The sections of `examples/benchmark.py`. Each takes a `Bench` and returns a table's rows."""
 
 import math
-import statistics
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

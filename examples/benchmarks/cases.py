@@ -11,7 +11,16 @@ import dimod
 
 from dwave_cno import CNOCQMSampler, CNOPolySampler, CNOSampler, read_bqm, read_model, tsp
 
-from . import cqm_models, instances, penalty_models, polynomials, programs, qubo_models, timed
+from . import (
+    cqm_models,
+    held_out_models,
+    instances,
+    penalty_models,
+    polynomials,
+    programs,
+    qubo_models,
+    timed,
+)
 
 
 class Case(NamedTuple):
@@ -145,11 +154,26 @@ def _polynomials(data: Path) -> Iterator[Case]:
     yield Case("polynomials", "3-XORSAT 128", partial(polynomials.xorsat, 128, 1), -128)
 
 
+def _held_out() -> Iterator[Case]:
+    for make, size, seconds in (
+        (held_out_models.bisection, 600, 1.0),
+        (held_out_models.deblurring, 20, 1.0),
+        (held_out_models.auction, 1500, 1.0),
+        (held_out_models.clustering, 150, 1.0),
+        (held_out_models.tardiness, 30, 2.0),
+        (held_out_models.network_design, 50, 2.0),
+        (held_out_models.medians, 80, 2.0),
+        (held_out_models.cutting_stock, 20, 2.0),
+    ):
+        yield _generated("held-out", make, size)._replace(seconds=seconds)
+
+
 def cases(data: Path) -> Iterator[Case]:
     yield from _users_qubos(data)
     yield from _classic_qubos(data)
     yield from (case._replace(seconds=2.0) for case in _constrained(data))
     yield from _polynomials(data)
+    yield from _held_out()
     for case in _files(data, "tsplib", tsp.read):
         if case.name in ("ry48p", "pcb442", "dsj1000", "pr1002", "fl1577", "pr2392", "pcb3038"):
             yield case._replace(family="tours", seconds=2.0)

@@ -188,7 +188,7 @@ def lot_sizing(size: int, seed: int) -> dimod.CQM:
 
 
 def facility_location(size: int, seed: int) -> dimod.CQM:
-    """Open some of `size` capacitated sites, and ship real amounts to three times as many clients."""
+    """Open some of `size` capacitated sites, and ship real amounts to thrice as many clients."""
     rng, cqm = np.random.default_rng(seed), dimod.CQM()
     sites, clients, length = range(size), range(size, 4 * size), _distances(rng, 4 * size)
     demand, room = rng.integers(5, 36, 4 * size), rng.integers(100, 300, size)

@@ -104,7 +104,8 @@ from dwave_cno import CNOCQMSampler
 CNOCQMSampler().sample_cqm(random_cover(100, 0), time_limit=0.1)
 cqm = random_cover({size}, 0)
 found, seconds = timed(CNOCQMSampler().sample_cqm, cqm, time_limit=0.1, num_threads=1)
-checked, check = timed(dimod.SampleSet.from_samples_cqm, (found.record.sample, found.variables), cqm)
+row = found.record.sample, found.variables
+checked, check = timed(dimod.SampleSet.from_samples_cqm, row, cqm)
 verdict = "feasible" if checked.first.is_feasible else "infeasible"
 result = seconds, f"{{verdict}}; dimod's check of one row takes {{check:.2f}} s"
 """

@@ -285,7 +285,7 @@ def embedded_clique(
 
 
 def least_squares(size: int, seed: int, bits: int = 8) -> tuple[dimod.BQM, float | None]:
-    """A consistent, well-conditioned system of 2 * size equations in `size` binary-coded integers."""
+    """A well-conditioned, solvable system of 2·size equations in `size` binary-coded integers."""
     rng = np.random.default_rng(seed)
     matrix = np.kron(rng.integers(-5, 6, (2 * size, size)), 2.0 ** np.arange(bits) / 2)
     return _squares(matrix, matrix @ rng.choice([-1, 1], matrix.shape[1])), 0.0

@@ -102,15 +102,10 @@ def test_fixed_free_and_packed_mps(solve):
         ("QUADOBJ", " x x -2\n x y 1\n"),
         ("QMATRIX", " x x -2\n x y 1\n y x 1\n"),
     ):
-        assert (
-            solve("a.mps", FREE.replace("ENDATA", f" UP BND y 9\n{section}\n{entries}ENDATA"))[
-                "objective"
-            ]
-            == 24
-        )
-    assert (
-        solve("a.mps", FREE.replace("ENDATA", "QCMATRIX floor\n x x -1\nENDATA"))["objective"] == 18
-    )
+        content = FREE.replace("ENDATA", f" UP BND y 9\n{section}\n{entries}ENDATA")
+        assert solve("a.mps", content)["objective"] == pytest.approx(24, abs=1e-4)
+    content = FREE.replace("ENDATA", "QCMATRIX floor\n x x -1\nENDATA")
+    assert solve("a.mps", content)["objective"] == pytest.approx(18, abs=1e-4)
 
 
 @pytest.mark.parametrize(

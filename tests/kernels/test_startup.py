@@ -20,7 +20,8 @@ def test_importing_compiles_nothing_and_loads_no_extra():
     script = """
 import gc, sys, numba, dwave_cno, dwave_cno._cli
 kernels = [x for x in gc.get_objects() if isinstance(x, numba.core.registry.CPUDispatcher)]
-extras = {"matplotlib", "distributed", "tsplib95", "openjij", "dwave.samplers", "highspy"} & set(sys.modules)
+extras = {"matplotlib", "distributed", "tsplib95", "openjij", "dwave.samplers", "highspy"}
+extras &= set(sys.modules)
 print(len(kernels) > 10, sum(len(kernel.signatures) for kernel in kernels), sorted(extras))
 """
     assert python("-c", script).stdout.split() == ["True", "0", "[]"]

@@ -55,9 +55,9 @@ def test_avalanches_carry_between_the_bits_of_a_linear_system():
     target = matrix @ rng.integers(2, size=160)
     bqm = dimod.BQM(matrix.T @ matrix - 2 * np.diag(target @ matrix), "BINARY")
     bqm.offset = target @ target
-    keywords = {"seed": 1, "max_iterations": 25}
+    keywords = {"seed": 1, "structure": None}
     assert CNOSampler().sample(bqm, **keywords).first.energy == 0
-    with without("avalanches"):
+    with without("avalanches", "blocks", "recombination"):
         assert CNOSampler().sample(bqm, **keywords).first.energy > 0
 
 
@@ -82,7 +82,7 @@ def test_short_anneals_reach_a_long_strips_ground_state_at_any_thread_count():
     fields = {v: rng.normal() / 4 for v in graph}
     bqm = dimod.BQM(fields, {edge: rng.normal() for edge in graph.edges}, 0, "SPIN")
     one, two = (
-        CNOSampler().sample(bqm, num_sweeps=200, max_iterations=3, seed=1, num_threads=threads)
+        CNOSampler().sample(bqm, num_sweeps=200, max_iterations=12, seed=1, num_threads=threads)
         for threads in (1, 2)
     )
     assert (one.record.sample == two.record.sample).all()

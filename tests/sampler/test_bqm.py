@@ -157,9 +157,9 @@ def test_beta_range_sets_the_temperature():
 
 
 def test_progress_goes_to_standard_error_only_when_asked(capsys):
-    sample(random_bqm(9, 0))
+    sample(random_bqm(29, 0))
     assert capsys.readouterr() == ("", "")
-    sample(random_bqm(9, 0), progress=True)
+    sample(random_bqm(29, 0), progress=True)
     assert "searching" in capsys.readouterr().err
 
 

@@ -73,7 +73,7 @@ def test_huge_bounds_are_bounds():
 
 
 def test_the_least_time_limit_is_enough_for_an_easy_model():
-    cqm, sampler = dimod.generators.random_bin_packing(8, seed=0), CNOCQMSampler()
+    cqm, sampler = dimod.generators.random_bin_packing(30, seed=0), CNOCQMSampler()
     assert sampler.sample_cqm(cqm, time_limit=sampler.min_time_limit(cqm)).first.is_feasible
 
 

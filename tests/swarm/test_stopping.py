@@ -28,7 +28,7 @@ def test_each_stop_gives_its_reason(method):
     assert found.info["stop_reason"] == "energy_threshold"
     assert found.first.energy == pytest.approx(ground_energy(bqm))
 
-    info = sample(bqm, method=method, energy_threshold=-1e9, time_limit=0.1).info
+    info = sample(random_bqm(30, 0), method=method, energy_threshold=-1e9, time_limit=0.1).info
     assert info["stop_reason"] == "time_limit"
 
 

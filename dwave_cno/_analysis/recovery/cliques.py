@@ -1,7 +1,7 @@
 """Rows that count active neurons: cliques of strong positive couplings, overlapping or not."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -143,7 +143,7 @@ def _holds(band: _Band, k: int) -> bool:
 
 
 @kernel
-def _clique(band: _Band, i: int, j: int, members: np.ndarray, links: np.ndarray) -> tuple[int, int]:
+def _clique(band: _Band, i: int, j: int, members: np.ndarray, links: np.ndarray) -> tuple[int, Any]:
     """Write a clique that holds i and j. Return its size, and the couplings that were read.
 
     `links` is zero before and after. Of the common neighbours, the one with the fewest links to

@@ -89,7 +89,7 @@ class ImpliedPopulation(AuxiliaryPopulation):
 
 
 @helper
-def _critical_variable(net: Network, paths: Paths) -> int:
+def _critical_variable(net: Network, paths: Paths) -> Any:
     """Choose a variable that can shorten the path to a costly node, or return -1."""
     totals, lines, v = paths.totals[0], paths.by_arc, np.int64(-1)
     total = 0.0
@@ -98,7 +98,7 @@ def _critical_variable(net: Network, paths: Paths) -> int:
         stake = node.cost + (totals.weight if node.excess > 0 else 0.0)
         if stake > 0 and node.parent >= 0:
             total += stake
-            v = k if uniform(net) * total <= stake else v
+            v = np.int64(k) if uniform(net) * total <= stake else v
     chosen, seen = np.int64(-1), 0
     for _ in range(len(paths.nodes) if v >= 0 else 0):
         arc = paths.nodes[v].parent

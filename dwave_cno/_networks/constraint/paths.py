@@ -122,8 +122,8 @@ def mark(paths: Paths, arc: int) -> None:
 
 
 @helper
-def _longest_arc(paths: Paths, v: int) -> tuple[float, int]:
-    value, parent = paths.nodes[v].lower, -1
+def _longest_arc(paths: Paths, v: int) -> tuple[float, np.int64]:
+    value, parent = paths.nodes[v].lower, np.int64(-1)
     for k in range(paths.entering[v], paths.entering[v + 1]):
         arc = paths.arcs[k]
         tail = paths.nodes[arc.tail]

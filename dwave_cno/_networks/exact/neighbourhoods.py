@@ -99,7 +99,7 @@ def _grow(
         first, random = np.int64(starts[frontier[head]]), advance(random)
         length = np.int64(starts[frontier[head] + 1]) - first
         offset = below(random, length)
-        for step in range(min(length, taken)):
+        for step in range(length if length < taken else taken):
             i = by_row.indices[first + (offset + step) % length]
             if ranks[i] >= len(ranks):
                 ranks[i], count = count, count + 1

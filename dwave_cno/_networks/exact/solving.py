@@ -23,15 +23,17 @@ class ExactParameters:
     whole_shares: tuple[float, float] = (0.03, 4.0)
     subproblem_shares: tuple[float, float] = (0.03, 2.0)
     least_seconds: float = 0.02  # that any solve takes
-    most_untimed_terms: int = 20_000  # a larger model is not given to HiGHS without a time limit
-    untimed_checks: int = 3000  # the work that a small one then gets, at least
+    # Without a time limit, HiGHS gets so many checks on a tiny model, and far fewer on larger ones.
+    untimed_checks: int = 3000
+    tiny_terms: int = 200
+    most_untimed_terms: int = 10_000
     most_whole_products: int = 1000  # beyond one for each variable
     first_size: int = 150  # decisions in a sub-problem
     first_free_share: float = 0.25  # or this share of them all, if that is fewer
     growth: float = 1.6  # of that, after a quick solve
     shrinkage: float = 0.6  # and after a slow one
     subproblem_share: float = 0.04  # of a time limit, for one sub-problem
-    subproblem_checks: int = 100  # or without one, this much work
+    subproblem_checks: int = 20  # or without one, this much work
     relaxation_share: float = 0.1  # of a time limit, for the linear relaxation
     grace_seconds: float = 0.05  # that HiGHS may overrun a sub-problem's limit by
     elastic_price: float = 1e3  # of a violated row, in the objective's largest steps
@@ -46,7 +48,7 @@ _OPTIONS = {
     "infinite_bound": 1e30,
     "small_matrix_value": 1e-12,
 }
-PRECISE = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+PRECISE: dict[str, Any] = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 
 
 class ExactPopulation(AuxiliaryPopulation):
@@ -62,8 +64,8 @@ class ExactPopulation(AuxiliaryPopulation):
         self._has_reals = bool(reals.any() and (reals & ~implied_variables(exact.program)).any())
         self._timed = runtime.settings.time_limit is not None
         self._terms = len(exact.program.terms.row) + len(exact.program.objective.weights)
-        check = nominal_seconds(boxed=1000, scattered=10 * self._terms)
-        super().__init__(runtime, check, PARAMETERS.least_seconds + check, most)
+        check = nominal_seconds(boxed=5000 + 2 * self._terms)
+        super().__init__(runtime, check, PARAMETERS.least_seconds + check / 4, most)
         if self._timed and runtime.clock.remaining() > 10 * self.least_seconds:
             warm_up(2)
 

@@ -18,7 +18,7 @@ from .linear import LinearProgram
 from .neighbourhoods import KINDS, Neighbourhoods
 from .solving import PARAMETERS, ExactPopulation, as_stated
 
-_QUICKLY = {
+_QUICKLY: dict[str, Any] = {
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,

@@ -73,7 +73,9 @@ class WholePopulation(ExactPopulation):
         )
         checks = math.inf
         if not self._timed:
-            checks = PARAMETERS.untimed_checks * min(1.0, 300 / (1 + self._terms))
+            checks = (
+                PARAMETERS.untimed_checks * min(1.0, PARAMETERS.tiny_terms / (1 + self._terms)) ** 2
+            )
         start = state if program.energy(state) < INFEASIBLE else None
         options = PRECISE if self._precise else {}
         return self._start(self._linear, start, checks, random_seed=seed, **options)
@@ -82,7 +84,7 @@ class WholePopulation(ExactPopulation):
         linear, energy = self._linear, self._program.energy(state)
         if linear.contradictory or answer.status == "kInfeasible":
             # Reals must have been allowed their tolerance, before nothing is called feasible.
-            certain = linear.contradictory or self._widened or self._program.integral.all()
+            certain = linear.contradictory or self._widened or bool(self._program.integral.all())
             self.proved = certain and linear.trusted and energy >= INFEASIBLE
             again, self._widened = not certain, True
         else:

@@ -83,10 +83,10 @@ class AvalanchePopulation(AuxiliaryPopulation):
 
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
         self._model = model = problem.model
-        steps, degree = 2 + _PARAMETERS.patience, len(model.weights) / model.size
+        steps, degree = _PARAMETERS.longest_chain / 2, len(model.weights) / model.size
         chain_seconds = steps * nominal_seconds(scattered=3, streamed=degree)
         sweep_seconds = _PARAMETERS.chains_per_sweep * chain_seconds
-        super().__init__(runtime, sweep_seconds, 2 * model.size * chain_seconds)
+        super().__init__(runtime, sweep_seconds, model.size * chain_seconds / 2)
         self._levels = np.zeros((self.size, 2))
 
     def _prepare(self) -> np.ndarray:
@@ -155,7 +155,7 @@ def _fill(indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray, dense: n
 
 
 @helper
-def _cheapest(costs: np.ndarray, first: int, vector: Any, place: int, lowest: float) -> tuple:
+def _cheapest(costs: np.ndarray, first: int, vector: Any, place: Any, lowest: float) -> tuple:
     """Return the place and size of the lowest cost, given that of all before this vector."""
     lower = np.uint64(as_bits(less(vector, spread(lowest))))
     while lower:
@@ -200,7 +200,7 @@ def _extend_sparsely(rows: _Rows, network: _Network, i: np.uint32, count: np.uin
     place, lowest = np.int64(0), np.inf
     if count < LANES:  # a vector would have to wait for the stores above
         for at in range(np.int64(count)):
-            place, lowest = (at, costs[at]) if costs[at] < lowest else (place, lowest)
+            place, lowest = (np.int64(at), costs[at]) if costs[at] < lowest else (place, lowest)
     else:
         store(costs, count, spread(np.inf))
         for at in range(0, np.int64(count), LANES):

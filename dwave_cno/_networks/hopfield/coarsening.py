@@ -139,8 +139,8 @@ def _add_up(
     block_weights: np.ndarray,
 ) -> None:
     """`firsts` and `nexts` list each block's members. `places` holds its last place in a row."""
-    for i in range(len(blocks) - 1, -1, -1):
-        nexts[i], firsts[blocks[i]] = firsts[blocks[i]], i
+    for last in range(len(blocks) - 1, -1, -1):
+        nexts[last], firsts[blocks[last]] = firsts[blocks[last]], last
     end = 0
     for own in range(len(firsts)):
         member, start = firsts[own], end

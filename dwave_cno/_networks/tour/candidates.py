@@ -1,6 +1,7 @@
 """The few cities that each city may be joined to, and tours that follow them."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -25,18 +26,24 @@ def candidate_lists(distances: np.ndarray, count: int, halted: Callable[[], bool
     Its edges in a minimum spanning tree are always among them, since they bridge the clusters.
     """
     size = len(distances)
+    if size < _FEWEST_BRIDGED:
+        rows = distances + np.diag(np.full(size, np.inf))
+        return _by_distance(rows, np.argpartition(rows, count - 1)[:, :count].astype(np.int32))
     nearest = ((np.arange(size)[:, None] + np.arange(1, count + 1)) % size).astype(np.int32)
     reach, parents, city = np.full(size, np.inf), np.zeros(size, np.int32), 0
     legs, rows = np.empty(count), 1 + _LEGS_PER_SLICE // size
     while city >= 0 and not halted():
         city = _grow_tree(distances, nearest, legs, reach, parents, city, rows)
-    cities = np.arange(1, size if size >= _FEWEST_BRIDGED else 1)
+    cities = np.arange(1, size)
     for ends, others in ((cities, parents[cities]), (parents[cities], cities)):
         missing = ~(nearest[ends] == others[:, None]).any(axis=1)
         for end, other in zip(ends[missing], others[missing], strict=True):
             nearest[end, count // 2 :] = *nearest[end, count // 2 + 1 :], other
-    order = np.take_along_axis(distances, nearest, 1).argsort(axis=1, kind="stable")
-    return np.take_along_axis(nearest, order, 1)
+    return _by_distance(distances, nearest)
+
+
+def _by_distance(distances: np.ndarray, nearest: np.ndarray) -> np.ndarray:
+    return np.take_along_axis(nearest, np.take_along_axis(distances, nearest, 1).argsort(), 1)
 
 
 @kernel
@@ -75,7 +82,7 @@ def _grow_tree(
 
 
 @helper
-def _visit(tour: np.ndarray, place: np.ndarray, stop: int, city: int) -> None:
+def _visit(tour: np.ndarray, place: np.ndarray, stop: int, city: Any) -> None:
     displaced = tour[stop]
     tour[place[city]], place[displaced] = displaced, place[city]
     tour[stop], place[city] = city, stop
@@ -94,7 +101,7 @@ def walk_to_near_cities(
     random = advance(stream[0])
     _visit(tour, place, 0, below(random, len(tour)))
     for stop in range(1, len(tour)):
-        onward, row = -1, distances[tour[stop - 1]]
+        onward, row = np.int64(-1), distances[tour[stop - 1]]
         for city in nearest[tour[stop - 1]]:
             if place[city] >= stop:
                 onward, random = np.int64(city), advance(random)

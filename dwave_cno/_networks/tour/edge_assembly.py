@@ -172,7 +172,7 @@ def _entropy_lost(tours: Tours, changes: np.ndarray) -> float:
         for side in range(len(usage)):
             lost += usage[side] == changes[at + 1]
             gained += usage[side] == changes[at + 2]
-        total += tours.entropies[lost] - tours.entropies[max(lost - 1, 0)]
+        total += tours.entropies[lost] - tours.entropies[lost - 1 if lost else 0]
         total += tours.entropies[gained] - tours.entropies[gained + 1]
     return total
 
@@ -258,7 +258,7 @@ def cross(
                 _relink(links, work.changes[at], work.changes[at + 2], work.changes[at + 1])
             for at in range(start + (start > 0), end):
                 work.on_path[2 * path[at] + (at & 1)] = -1
-            made, end = made + 1, start
+            made, end = made + 1, int(start)
         for at in range(end + (end > 0)):
             work.on_path[2 * path[at] + (at & 1)] = -1
         if best_logged:
