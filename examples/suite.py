@@ -19,6 +19,7 @@ from report import publish
 from dwave_cno import compare, precompile
 
 Record = dict[str, Any]
+_FAR = 0.5  # percent
 _MOST_TABU_VARIABLES = 11_000  # it stores a dense matrix
 
 
@@ -80,6 +81,26 @@ def as_row(name: str, record: Record, other: Record | None) -> tuple[float, dict
     return math.inf if math.inf in record["ours"] else excess(record["ours"], best), row
 
 
+def report(records: dict[str, Record], saved: dict[str, Record] | None, docs: Path | None) -> None:
+    """The docs get each family's totals, and the rows that are a loss or far from the best."""
+    scored = [as_row(n, r, None if saved is None else saved.get(n, {})) for n, r in records.items()]
+    scored.sort(key=lambda pair: -pair[0])
+    publish("all", [row for _, row in scored], None)
+    worst = [row for over, row in scored if over > _FAR or "**loss**" in row.values()]
+    if docs and worst:
+        publish("suite", worst, docs)
+    families = []
+    for family in dict.fromkeys(record["family"] for record in records.values()):
+        own = [(over, row) for over, row in scored if row["Family"] == family]
+        verdicts = [row["Against best peer"].strip("*") for _, row in own]
+        totals = {"Family": family, "Models": len(own), "Worst": own[0][1]["Ours"]}
+        totals["Within 0.01%"] = sum(over <= 0.01 for over, _ in own)
+        for title, word in (("Wins", "win"), ("Level", "level"), ("Losses", "loss")):
+            totals[title] = verdicts.count(word) if any(verdicts) else ""
+        families.append(totals | {"Time": max(row["Time"] for _, row in own)})
+    publish("families", families, docs)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path, help="laid out as docs/benchmarks.md describes")
@@ -103,16 +124,14 @@ def main() -> None:
         switched = without(*options.without)
     precompile()
     saved = json.loads(options.against.read_text()) if options.against else None
-    records, rows = {}, []
+    records = {}
     with switched:
         for case in chosen:
             records[case.name] = measure(case, options.scale, options.seeds, options.peer_seeds)
-            other = None if saved is None else saved.get(case.name, {})
-            rows.append(as_row(case.name, records[case.name], other))
-            print(*rows[-1][1].values(), sep=" | ", file=sys.stderr)
+            print(*as_row(case.name, records[case.name], None)[1].values(), file=sys.stderr)
             if options.save:
                 options.save.write_text(json.dumps(records))
-    publish("suite", [row for _, row in sorted(rows, key=lambda pair: -pair[0])], options.docs)
+    report(records, saved, options.docs)
 
 
 if __name__ == "__main__":

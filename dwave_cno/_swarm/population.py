@@ -41,6 +41,7 @@ class Population(ABC):
     least_seconds = 0.0  # that a turn is worth starting for; infinite once it has no more to do
     least_share = 0.0  # of the leader's time, however little it gains
     exhaustive = False  # whether it is sure to reach the optimum, given the time
+    wins_ties = False  # in the trial, as it has the better prospects
     entitled = False  # to a first turn, however small the budget
     consults = False  # whether it is given the record from the start, and `peers`
     peers: Sequence[np.ndarray] = ()  # the best states of the other swarms' networks

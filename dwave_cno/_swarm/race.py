@@ -17,6 +17,7 @@ class RaceParameters:
     """A rival's share is its time, as a multiple of the leader's."""
 
     first_share: float = 0.06  # of each rival that loses the trial
+    runner_up_share: float = 0.3  # of the one that loses a rematch
     least_share: float = 0.015  # so that none is written off
     most_share: float = 5.0
     reward: float = 2.0  # multiplies the share after a new record
@@ -106,11 +107,17 @@ class _Race:
             else:
                 self._run(rival, effort, informed=False)
         moved, own = self._holder.population, self._rival_of(self.winner)
-        if moved.auxiliary and not (moved.consults or self._is_over()):
-            self._run(own, self._schedule.rematch(own.population), informed=False)
+        if moved.auxiliary and not (moved.consults or moved.wins_ties or self._is_over()):
+            self._holder.share = own.share = _PARAMETERS.runner_up_share
+            for effort in self._schedule.rematch(own.population):
+                if not self._is_over():
+                    self._run(own, effort, informed=False)
         searching = [rival for rival in self._rivals if not rival.population.consults]
-        best = min(searching or self._rivals, key=lambda rival: rival.swarm.best_energy)
-        best = self._holder if self._holder in searching else best
+        best = min(
+            searching or self._rivals,
+            key=lambda r: (r.swarm.best_energy, not r.population.wins_ties),
+        )
+        best = self._holder if self._holder in searching and not best.population.wins_ties else best
         best.share = 1.0
         self._elect(best)
 

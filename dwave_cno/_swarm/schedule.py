@@ -19,7 +19,7 @@ from .swarm import Swarm
 class ScheduleParameters:
     trial_share: float = 0.025  # of a time limit, for each rival to show what it can do
     long_budget: float = 4.0  # seconds. Beyond it, trials grow only as its square root.
-    rematch_share: float = 0.12
+    rematch_share: float = 0.08  # which is also the most for a slow rival's trial
     untimed_trial_share: float = 0.08
     shortest_turn_share: float = 0.01  # a rival saves up its credit until it has this much
     longest_auxiliary_share: float = 0.1  # such a leader loses nothing by being asked often
@@ -63,7 +63,9 @@ class Schedule:
         if population.entitled:
             return self.lasting(population, max(share * self._budget, population.least_seconds))
         if population.auxiliary:
-            return self.aside(population, share * self._budget)
+            fits = population.least_seconds < _PARAMETERS.rematch_share * self._budget
+            least = population.least_seconds if fits and self._timed else 0.0
+            return self.aside(population, max(share * self._budget, least))
         if self._settings.max_iterations == 1 and self._timed:
             return Effort(seconds=self._budget / 3)
         if self._settings.max_iterations == 1 or self._settings.num_sweeps is not None:
@@ -86,12 +88,13 @@ class Schedule:
         total = population.default_sweeps
         return Effort(math.ceil(total / _iterations(population, total)))
 
-    def rematch(self, population: Population) -> Effort:
-        """An anneal that lost a brief trial to a general move may yet win when it is longer."""
-        effort = self.lead(population)
-        return replace(
-            effort, seconds=min(effort.seconds, _PARAMETERS.rematch_share * self._budget)
-        )
+    def rematch(self, population: Population) -> list[Effort]:
+        """Networks that lost a brief trial to a general move may yet win with more time."""
+        effort, seconds = self.lead(population), _PARAMETERS.rematch_share * self._budget
+        if not effort.seconds:
+            return [effort]
+        count = math.ceil(seconds / effort.seconds)
+        return [Effort(seconds=seconds / count)] * count
 
     def aside(self, population: Population, credit: float) -> Effort | None:
         """Return the effort of a rival that does not lead, if its credit is worth a turn."""

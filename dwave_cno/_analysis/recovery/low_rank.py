@@ -45,7 +45,7 @@ def peel_low_rank(remainder: Remainder, halted: Callable[[], bool]) -> None:
 def _rank(model: Model) -> int:
     """Return the rank of a block that misses the unknown diagonal, or 0 if it is not low."""
     side = min(_BLOCK, model.size // 2)
-    rows, columns = np.random.default_rng(0).choice(model.size, (2, side), replace=False)
+    rows, columns = np.split(np.random.default_rng(0).permutation(model.size)[: 16 * side], [side])
     block = np.zeros((side, model.size))
     for dense, neuron in zip(block, rows, strict=True):
         dense[model.indices[model.row(neuron)]] = model.weights[model.row(neuron)]

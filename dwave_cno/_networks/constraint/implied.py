@@ -27,9 +27,9 @@ class ImpliedParameters(NamedTuple):
     """The temperature follows the share of uphill moves that are accepted."""
 
     moves_per_sweep: int = 50
-    critical_share: float = 0.7  # of the moves shorten a path that costs something
-    hot_shares: tuple[float, ...] = (0.3, 0.12, 0.2, 0.06)  # at the start of an anneal, in turn
-    cold_share: float = 0.02
+    critical_share: float = 0.8  # of the moves shorten a path that costs something
+    hot_shares: tuple[float, ...] = (0.4, 0.2, 0.3)  # at the start of an anneal, in turn
+    cold_share: float = 0.08
     temperature_step: float = 0.03
     weight_step: float = 1.001  # of the price of an excess, at each move
     updates_per_node: int = 6  # a move that takes more to settle is dropped
@@ -40,6 +40,7 @@ _PARAMETERS = ImpliedParameters()
 
 class ImpliedPopulation(AuxiliaryPopulation):
     name = "implied"
+    wins_ties = True
 
     @classmethod
     def applies(cls, problem: Any, settings: Settings) -> bool:

@@ -84,13 +84,21 @@ class SubproblemPopulation(ExactPopulation):
         free = self._neighbourhoods.free(kind, math.ceil(self._sizes[kind]), state, guide, rng)
         seconds = PARAMETERS.subproblem_share * (self._runtime.settings.time_limit or math.inf)
         held = self._rounded_relaxation() if kind == "rounding" else None
-        solved, checks = self._solve(
+        status, checks = self._solve(
             state, free, seconds, held, random_seed=int(rng.integers(2**30))
         )
+        solved = status not in ("kTimeLimit", "kInterrupt")
         gained = self._program.energy(state) < before - 1e-9 * abs(before)
         factor = PARAMETERS.shrinkage if not solved else 1.0 if gained else PARAMETERS.growth
         self._sizes[kind] = min(max(self._sizes[kind] * factor, 2.0), self._most)
         self._merits[kind] = 0.7 * self._merits[kind] + (1.0 if gained else 0.03)
+        if (
+            status == "kInfeasible"
+            and self._sizes[kind] < self._most
+            and not self._runtime.clock.halted()
+        ):
+            self._sizes[kind] = min(self._sizes[kind] * PARAMETERS.growth, self._most)
+            return checks + self._try(kind, state, rng)  # too much was held, which shows quickly
         return checks
 
     def _solve(
@@ -100,10 +108,10 @@ class SubproblemPopulation(ExactPopulation):
         seconds: float,
         held: np.ndarray | None = None,
         **options: Any,
-    ) -> tuple[bool, int]:
+    ) -> tuple[str, int]:
         """The other variables keep the state's values, unless `held` gives them others."""
         if not free.any():
-            return True, 1
+            return "kOptimal", 1
         if held is None:
             linear, start = (
                 LinearProgram(as_stated(self._program, state), state.copy(), free),
@@ -112,14 +120,14 @@ class SubproblemPopulation(ExactPopulation):
         else:
             linear, start = LinearProgram(self._hard, held, free), None
         if linear.contradictory and held is not None:
-            return True, 1
+            return "kInfeasible", 1
         checks = math.inf if self._timed else PARAMETERS.subproblem_checks
         job = self._start(linear, start, checks, time_limit=seconds, **_QUICKLY, **options)
         answer = self._finish(job, seconds + PARAMETERS.grace_seconds)
         self._check_bounded(answer, linear, state)
         if answer.values is not None:
             self._adopt(state, linear, answer.values)
-        return answer.status not in ("kTimeLimit", "kInterrupt"), 10 + answer.checks
+        return answer.status, 10 + answer.checks
 
     def _guide(self, kind: str, state: np.ndarray) -> np.ndarray | None:
         """Rank the variables on which the relaxation, or the swarm, disagrees with this state."""
@@ -156,7 +164,7 @@ class SubproblemPopulation(ExactPopulation):
             return None
         linear = LinearProgram(self._hard, np.zeros(size), np.ones(size, bool))
         seconds = PARAMETERS.relaxation_share * (self._runtime.settings.time_limit or math.inf)
-        job = self._start(linear, None, relaxed=True, time_limit=seconds)
+        job = self._start(linear, None, relaxed=True, time_limit=seconds, presolve="off")
         answer = self._finish(job, seconds + PARAMETERS.grace_seconds)
         if answer.status != "kOptimal" or answer.reduced_costs is None:
             return None

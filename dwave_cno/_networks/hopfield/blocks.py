@@ -67,7 +67,7 @@ class MultilevelPopulation(_BlockPopulation):
     name = "blocks"
 
     def __init__(self, problem: Quadratic, initial: list[np.ndarray], runtime: Runtime) -> None:
-        super().__init__(problem.model, runtime, _PARAMETERS.level_sweeps)
+        super().__init__(problem.model, runtime, 3 * _level_sweeps(problem.model, problem.model))
 
     def _search(self, k: int, state: np.ndarray, stream: np.ndarray, slices: Slices) -> float:
         neurons = np.arange(len(state), dtype=np.uint32)
@@ -94,12 +94,16 @@ class MultilevelPopulation(_BlockPopulation):
             return state
         if state.any():
             model = contracted(model, state, np.arange(model.size, dtype=np.uint32))
-        affordable = _PARAMETERS.level_couplings * self._model.size // (1 + len(model.weights))
-        cooling = _PARAMETERS.level_temperatures, min(_PARAMETERS.level_sweeps, 1 + affordable)
+        cooling = _PARAMETERS.level_temperatures, _level_sweeps(model, self._model)
         donors, energies = quick_anneal(model, *cooling, stream, self._halted)
         change = np.zeros_like(state)
         adopt_better_clusters(model, change, (donors[k] for k in np.argsort(energies)))
         return state ^ change
+
+
+def _level_sweeps(level: Model, whole: Model) -> int:
+    affordable = _PARAMETERS.level_couplings * whole.size // (1 + len(level.weights))
+    return min(_PARAMETERS.level_sweeps, 1 + affordable)
 
 
 class RecombiningPopulation(_BlockPopulation):
