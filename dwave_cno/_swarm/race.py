@@ -1,7 +1,7 @@
 """Rival swarms share one budget, each by what it has gained lately."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from .._call.clock import Clock
 from .._call.settings import Settings
@@ -21,13 +21,13 @@ class RaceParameters:
     least_share: float = 0.015  # so that none is written off
     most_share: float = 5.0
     reward: float = 2.0  # multiplies the share after a new record
+    decay: float = 0.5  # and after a turn without one
     large_gain: float = 0.005  # of the record. It lifts one that consults to the leader's share.
     # A small model first gets anneals of these nominal seconds. They end the search if this share
     # of the networks, and at least so many, reach one energy.
     glances: tuple[float, ...] = (0.0006, 0.0025, 0.01)
     consensus: float = 0.25
     least_hits: int = 4
-    decay: float = 0.5  # and after a turn without one
 
 
 _PARAMETERS = RaceParameters()
@@ -44,7 +44,7 @@ class Outcome:
 @dataclass(eq=False)
 class _Rival:
     swarm: Swarm
-    share: float = field(default_factory=lambda: _PARAMETERS.first_share)
+    share: float = _PARAMETERS.first_share
     credit: float = 0.0  # seconds that it may still spend
 
     @property
@@ -165,9 +165,8 @@ class _Race:
         record = self.record
         spent = self._run(rival, effort, informed=True)
         gain, population = record - rival.swarm.best_energy, rival.population
-        if population.consults and (
-            gain > _PARAMETERS.large_gain * abs(record) or self.record >= INFEASIBLE
-        ):
+        needed = gain > _PARAMETERS.large_gain * abs(record) or self.record >= INFEASIBLE
+        if population.consults and needed:
             rival.share = max(rival.share, 1.0)
         if population.exhaustive or rival is self._leader is self._holder:
             return spent

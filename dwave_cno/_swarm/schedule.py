@@ -5,7 +5,7 @@ read then, so that a seed gives the same rows on any machine.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from .._call.clock import Clock
 from .._call.settings import Settings
