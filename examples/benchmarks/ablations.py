@@ -15,10 +15,10 @@ from .cases import Case, cases, excess, our_energy
 
 # Each mechanism, and the model of the suite that misses it most.
 _NEEDS = {
-    "avalanches": "least_squares(100)",
-    "blocks": "embedded_clique(160)",
+    "avalanches": "uqo_a050",
+    "blocks": "modularity(2000)",
     "recombination": "G81",
-    "reduction": "k_tree(5000)",
+    "reduction": "G70",
     "cuts": "random_field(200)",
     "selection": "G63",
     "hub-heat": "G35",
@@ -32,7 +32,7 @@ _NEEDS = {
     "propagation": "routing_fleet(35)",
     "implied": "job_shop(20)",
     "subproblems": "unit_commitment(20)",
-    "whole": "danoint",
+    "whole": "qiu",
     "shoulders": "10.500-00",
     "equalities": "ms_04_050_001",
     "quadratic-cooling": "QPLIB_3752",
@@ -96,7 +96,7 @@ def swarm(bench: Bench) -> Rows:
         return statistics.fmean(found.first.energy for found in runs)
 
     named, rows = _named(bench), []
-    for name in ("G22", "G32", "G35", "G55", "bqp1000_1"):
+    for name in ("G22", "G32", "G35", "G55", "bqp500-1"):
         bqm, best = named[name].built()
         with without("avalanches", "blocks", "recombination"):
             gaps = {title: f"{mean(bqm, **more) - best:.1f}" for title, more in variants.items()}

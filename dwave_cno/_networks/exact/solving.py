@@ -35,6 +35,7 @@ class ExactParameters:
     subproblem_share: float = 0.04  # of a time limit, for one sub-problem
     subproblem_checks: int = 20  # or without one, this much work
     relaxation_share: float = 0.1  # of a time limit, for the linear relaxation
+    mending_patience: int = 2  # sub-problems in a row that may leave the violation as it is
     grace_seconds: float = 0.05  # that HiGHS may overrun a sub-problem's limit by
     elastic_price: float = 1e3  # of a violated row, in the objective's largest steps
 

@@ -11,7 +11,7 @@ from ..._call.runtime import Runtime
 from ..._call.settings import Settings
 from ..._call.switches import enabled
 from ..._problems.forms import Exact
-from ..._problems.program import Program
+from ..._problems.program import INFEASIBLE, Program
 from ..._swarm.auxiliary import may_add_moves
 from ..._swarm.scalar import Slices
 from .linear import LinearProgram
@@ -63,14 +63,20 @@ class SubproblemPopulation(ExactPopulation):
         deadline, checks = clock.elapsed() + self.effort.seconds, self.effort.sweeps or 0
         if not program.integral.all() and program.energy(state) != self._polished:
             self._solve(state, ~program.integral, math.inf)
+        patience = PARAMETERS.mending_patience
         while self._neighbourhoods.decisions.any() and not clock.halted():
             merits = np.array(list(self._merits.values()))
             kind = str(rng.choice(list(self._merits), p=merits / merits.sum()))
             kind = self._untried.pop() if self._untried else kind
+            before = program.energy(state)
             checks -= self._try(kind, state, rng)
+            # Feasibility comes first, so a turn goes on while it mends rows.
+            mending = INFEASIBLE <= program.energy(state) < 0.9 * before
+            patience = PARAMETERS.mending_patience if mending else patience - 1
             if self.least_seconds == math.inf:
                 break
-            if clock.elapsed() > deadline if self._timed else checks <= 0:
+            spent = clock.elapsed() > deadline if self._timed else checks <= 0
+            if spent and (patience <= 0 or program.energy(state) < INFEASIBLE):
                 break
         self._polished = program.energy(state)
         return self._polished
