@@ -18,6 +18,7 @@ from .swarm import Swarm
 @dataclass(frozen=True)
 class ScheduleParameters:
     trial_share: float = 0.025  # of a time limit, for each rival to show what it can do
+    brief_budget: float = 0.4  # seconds. Below it, ever fewer general moves get a trial.
     long_budget: float = 4.0  # seconds. Beyond it, trials grow only as its square root.
     rematch_share: float = 0.08  # which is also the most for a slow rival's trial
     untimed_trial_share: float = 0.08
@@ -62,10 +63,14 @@ class Schedule:
             share *= math.sqrt(_PARAMETERS.long_budget / self._budget)
         if population.entitled:
             return self.lasting(population, max(share * self._budget, population.least_seconds))
+        if population.auxiliary and self._timed:
+            # A trial also cuts the networks' first anneal in two, which a brief call feels most.
+            most = _PARAMETERS.rematch_share * min(self._budget / _PARAMETERS.brief_budget, 1.0)
+            if population.least_seconds > most * self._budget:
+                return None
+            return self.aside(population, max(share * self._budget, population.least_seconds))
         if population.auxiliary:
-            fits = population.least_seconds < _PARAMETERS.rematch_share * self._budget
-            least = population.least_seconds if fits and self._timed else 0.0
-            return self.aside(population, max(share * self._budget, least))
+            return self.aside(population, share * self._budget)
         if self._settings.max_iterations == 1 and self._timed:
             return Effort(seconds=self._budget / 3)
         if self._settings.max_iterations == 1 or self._settings.num_sweeps is not None:

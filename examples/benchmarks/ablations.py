@@ -32,7 +32,7 @@ _NEEDS = {
     "propagation": "routing_fleet(35)",
     "implied": "job_shop(20)",
     "subproblems": "unit_commitment(20)",
-    "whole": "qiu",
+    "whole": "facility_location(30), seed 3",
     "shoulders": "10.500-00",
     "equalities": "ms_04_050_001",
     "quadratic-cooling": "QPLIB_3752",
@@ -60,6 +60,7 @@ def _named(bench: Bench) -> dict[str, Case]:
 
 def mechanisms(bench: Bench) -> Rows:
     named = _named(bench)
+    named["dense glass 1000"] = named["dense glass 1000"]._replace(seconds=0.1)
     return [
         {"Mechanism": f"`{mechanism}`", "Family": named[name].family, "Model": name}
         | _compared(named[name], {"With": (), "Without": (mechanism,)}, bench.seeds)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._call.settings import Settings
 from ..._call.switches import enabled
+from ..._call.work import nominal_seconds
 from ..._problems import descent
 from ..._problems.quadratic import Model
 from ..._swarm import temperatures
@@ -45,6 +46,14 @@ def ladder_of(model: Model, classes: np.ndarray, settings: Settings) -> tuple[np
         PARAMETERS.hot_acceptance
         * np.clip(min(activity, 1 - activity) / PARAMETERS.few_active, 0.25, 1.0) ** 2
     )
+    sweeps = (settings.time_limit or np.inf) / nominal_seconds(
+        visited=model.size, streamed=len(model.weights)
+    )
+    if (
+        sweeps < PARAMETERS.hurried_sweeps * model.size
+        and model.degrees.mean() < PARAMETERS.cold_degree
+    ):
+        hot *= PARAMETERS.hurried_acceptance
     return temperatures.as_asked(temperatures.ladder(costs.ravel(), hot), settings), activity
 
 

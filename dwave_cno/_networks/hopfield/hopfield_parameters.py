@@ -29,6 +29,10 @@ class HopfieldParameters:
     # Temperatures
     hot_acceptance: float = 0.11  # of the switches out of an equilibrium, at the start
     few_active: float = 0.2  # below this share of active neurons, far fewer switches melt a state
+    # Short rows order only in the cold, so a hurried anneal has no time to spend in the heat.
+    cold_degree: float = 4.5
+    hurried_sweeps: float = 0.08  # for each neuron
+    hurried_acceptance: float = 0.35  # of the usual
     hub_degree: float = 4.0  # times the median. Without such a neuron, all share one temperature.
     hub_exponent: float = 0.7  # temperature grows with this power of the degree
     class_step: float = 1.3  # between the temperatures of two classes
