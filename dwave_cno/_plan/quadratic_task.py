@@ -68,9 +68,10 @@ class QuadraticTask(Task):
         exact = [
             replace(f, problem=Exact(f.problem)) for f in forms if isinstance(f.problem, Program)
         ]
-        for form in exact if settings.leaves_the_search_to_us and enabled("enumeration") else ():
-            if (state := lowest_priced_state(form.problem.program)) is not None:
-                self.starts += (form.decode(state),)
+        if settings.leaves_the_search_to_us and enabled("enumeration"):
+            for form in exact:
+                if (state := lowest_priced_state(form.problem.program)) is not None:
+                    self.starts += (form.decode(state),)
         return [*forms, plain, *exact[:1]]
 
     def energy(self, state: np.ndarray) -> float:

@@ -114,11 +114,15 @@ class ExactPopulation(AuxiliaryPopulation):
 
     def _check_bounded(self, answer: Answer, linear: LinearProgram, state: np.ndarray) -> None:
         endless = answer.status in ("kUnbounded", "kUnboundedOrInfeasible")
-        believable = (
-            linear.trusted and not self._program.limits.squared.any()
-        )  # tangents fall short
+        # Tangents fall short of a squared fine, so they can be unbounded where it is not.
+        believable = linear.trusted and not self._program.limits.squared.any()
         if endless and believable and self._program.energy(state) < INFEASIBLE:
             raise ValueError(UNBOUNDED)
+
+
+def count_products(program: Program) -> int:
+    """Count the rows' products and the objective's couplings, without listing them."""
+    return len(program.products.row) + len(program.objective.weights) // 2
 
 
 def as_stated(program: Program, state: np.ndarray) -> Program:

@@ -16,7 +16,7 @@ from ..._swarm.auxiliary import may_add_moves
 from ..._swarm.scalar import Slices
 from .linear import LinearProgram
 from .neighbourhoods import KINDS, Neighbourhoods
-from .solving import PARAMETERS, ExactPopulation, as_stated
+from .solving import PARAMETERS, ExactPopulation, as_stated, count_products
 
 _QUICKLY: dict[str, Any] = {
     "mip_detect_symmetry": False,
@@ -39,8 +39,7 @@ class SubproblemPopulation(ExactPopulation):
         if not (isinstance(problem, Exact) and enabled("subproblems")):
             return False
         program = problem.program
-        products = len(program.products.row) + len(program.objective.weights) // 2
-        sparse = products <= PARAMETERS.most_whole_products + 4 * program.size
+        sparse = count_products(program) <= PARAMETERS.most_whole_products + 4 * program.size
         return (sparse and may_add_moves(settings)) or not program.integral.all()
 
     def __init__(self, exact: Exact, initial: list[np.ndarray], runtime: Runtime) -> None:
@@ -70,13 +69,14 @@ class SubproblemPopulation(ExactPopulation):
             kind = self._untried.pop() if self._untried else kind
             before = program.energy(state)
             checks -= self._try(kind, state, rng)
+            after = program.energy(state)
             # Feasibility comes first, so a turn goes on while it mends rows.
-            mending = INFEASIBLE <= program.energy(state) < 0.9 * before
+            mending = INFEASIBLE <= after < 0.9 * before
             patience = PARAMETERS.mending_patience if mending else patience - 1
             if self.least_seconds == math.inf:
                 break
             spent = clock.elapsed() > deadline if self._timed else checks <= 0
-            if spent and (patience <= 0 or program.energy(state) < INFEASIBLE):
+            if spent and (patience <= 0 or after < INFEASIBLE):
                 break
         self._polished = program.energy(state)
         return self._polished
@@ -89,7 +89,7 @@ class SubproblemPopulation(ExactPopulation):
             return 1
         free = self._neighbourhoods.free(kind, math.ceil(self._sizes[kind]), state, guide, rng)
         seconds = PARAMETERS.subproblem_share * (self._runtime.settings.time_limit or math.inf)
-        held = self._rounded_relaxation() if kind == "rounding" else None
+        held = self._rounded_relaxation if kind == "rounding" else None
         status, checks = self._solve(
             state, free, seconds, held, random_seed=int(rng.integers(2**30))
         )
@@ -145,9 +145,10 @@ class SubproblemPopulation(ExactPopulation):
         if self._relaxation is None:
             return None
         values, reduced_costs = self._relaxation
-        apart = np.abs(values - (state if kind == "relaxation" else self._rounded_relaxation()))
+        apart = np.abs(values - (state if kind == "relaxation" else self._rounded_relaxation))
         return np.where(apart > 1e-6, 1e-9 / (1e-3 + apart), reduced_costs + 1e-3)
 
+    @cached_property
     def _rounded_relaxation(self) -> np.ndarray:
         assert self._relaxation
         values = self._relaxation[0]

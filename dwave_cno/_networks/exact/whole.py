@@ -14,7 +14,7 @@ from ..._swarm.auxiliary import may_add_moves
 from ..._swarm.scalar import Slices
 from .jobs import Answer, Job
 from .linear import WIDEST_FACTOR, LinearProgram, all_products
-from .solving import PARAMETERS, PRECISE, ExactPopulation
+from .solving import PARAMETERS, PRECISE, ExactPopulation, count_products
 
 
 class WholePopulation(ExactPopulation):
@@ -27,7 +27,7 @@ class WholePopulation(ExactPopulation):
         if not (isinstance(problem, Exact) and may_add_moves(settings) and enabled("whole")):
             return False
         program = problem.program
-        count = len(program.products.row) + len(program.objective.weights) // 2
+        count = count_products(program)
         if program.penalised or count > PARAMETERS.most_whole_products + program.size:
             return False
         if settings.time_limit is None and len(program.terms.row) > PARAMETERS.most_untimed_terms:
