@@ -1,5 +1,6 @@
 """The road from a task to its rows: analyse, plan, search and finish."""
 
+import math
 from contextlib import ExitStack
 from typing import Any
 
@@ -34,7 +35,9 @@ def search(task: Task, initial: np.ndarray, runtime: Runtime) -> tuple[np.ndarra
     _check_memory(task, settings)
     if (exact := task.exact_rows(runtime)) is not None:
         return _enumerated(task, exact, runtime)
-    wanted = _affordable_rows(task, settings)
+    limit = runtime.budget.limit_or(math.inf)
+    # So many different rows are finished. Copies make up the rest.
+    wanted = int(min(settings.num_reads, max(_FINISHING_SHARE * limit / _row_seconds(task), 16)))
     clock.reserve = task.finishing_seconds(wanted)
     if settings.time_limit and settings.method != "paper" and len(initial) > _MOST_TIMED_STARTS:
         initial = np.array(sorted(np.unique(initial, axis=0), key=task.energy)[:_MOST_TIMED_STARTS])
@@ -102,14 +105,6 @@ def _enumerated(
 
 def _row_seconds(task: Task) -> float:
     return max(task.finishing_seconds(2) - task.finishing_seconds(1), nominal_seconds(boxed=100))
-
-
-def _affordable_rows(task: Task, settings: Settings) -> int:
-    """Return how many different rows to finish. Copies make up the rest."""
-    if settings.time_limit is None:
-        return settings.num_reads
-    affordable = (_FINISHING_SHARE * settings.time_limit) / _row_seconds(task)
-    return int(min(settings.num_reads, max(affordable, 16)))
 
 
 def _check_memory(task: Task, settings: Settings) -> None:

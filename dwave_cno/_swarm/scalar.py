@@ -37,9 +37,9 @@ class ScalarPopulation(NoisyPopulation):
         most = networks if sweep_seconds < _SLOW_SWEEP_SECONDS else min(networks, 2)
         self._least = max(settings.population_size or 1, len(initial))
         self.size = max(settings.population_size or self._rounded(most), self._least)
-        self.pace, self._initial = Pace(runtime, self.size, sweep_seconds), initial
+        self.pace, self._initial = Pace(runtime, self._least, sweep_seconds), initial
         self.default_seconds = min(8 * default_sweeps * sweep_seconds, _MOST_DEFAULT_SECONDS)
-        self._seasoned = self.size  # any further networks have yet to make their first anneal
+        self._seasoned = self._least  # any further networks have yet to make their first anneal
 
     @property
     def running(self) -> int:

@@ -70,6 +70,8 @@ class Swarm(Searcher):
 
     def step(self, seconds: float, pool: Pool) -> None:
         population, sweeps = self.population, self._runtime.settings.num_sweeps
+        if self._memory and self._runtime.clock.halted(needed=self._overhead / 2):
+            return
         if self._memory and pool.beats(self._own_best):
             population.migrant = self._encoded(pool.best[0].state)
         self._spent += seconds

@@ -84,6 +84,7 @@ def test_noisy_lanes_follow_metropolis(dtype, kernel):
 
     lanes, order = packed(states), np.arange(40, dtype=np.uint32)
     known = fields_of(numbers, lanes) if kernel == "anneal_stored" else np.empty(0, np.int16)
+    order = order if kernel == "anneal_stored" else sweeps.runs_of(order, numbers, known)
     network = numbers, order, Heat(allowances[:, None], np.zeros(40, np.uint8))
     getattr(sweeps, kernel)(*network, lanes, known, np.array([7], np.uint64), 0.0, 1.0, 3)
     unpack(lanes, states)
@@ -199,7 +200,8 @@ def test_bytes_give_the_states_that_wider_numbers_do(signs):
         heat = Heat(table.astype(numbers.weights.dtype), np.zeros(600, np.uint8))
         results.append(packed(states))
         order, stream = np.arange(600, dtype=np.uint32), np.array([7], np.uint64)
-        sweeps.anneal_recomputed(numbers, order, heat, results[-1], known, stream, 0.0, 1.0, 5)
+        runs = sweeps.runs_of(order, numbers, known)
+        sweeps.anneal_recomputed(numbers, runs, heat, results[-1], known, stream, 0.0, 1.0, 5)
     np.testing.assert_array_equal(*results)
 
 

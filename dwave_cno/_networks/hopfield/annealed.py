@@ -43,7 +43,7 @@ class AnnealedPopulation(RenumberedPopulation):
         self.pace = Pace(runtime, math.ceil(self.size / LANES), sweep_seconds(model, 2))
         self.setup_seconds = nominal_seconds(scattered=len(model.weights), boxed=1000)
         self._lattice = is_lattice_like(model)
-        merging = 200 if self._lattice else 60  # sweeps' worth of exchanging clusters
+        merging = 130 if self._lattice else 40  # sweeps' worth of exchanging clusters
         self.extra_sweeps = merging if self._degree <= PARAMETERS.cluster_degree else 25
         affordable = max(PARAMETERS.least_default, int(3 / self.pace.estimate))
         thorough = self._short_rows and runtime.settings.num_reads > LANES
@@ -128,6 +128,7 @@ class AnnealedPopulation(RenumberedPopulation):
             order = self._batches.shuffled_order(np.random.default_rng(stream))
         if self._short_rows or numbers.weights.itemsize == 1:
             anneal, known = sweeps.anneal_recomputed, self._hubs
+            order = sweeps.runs_of(order, numbers, known)
         else:
             anneal, known = sweeps.anneal_stored, fields_of(numbers, lanes)
         length = self.pace.task_seconds(effort) / self.pace.sweep_seconds / self._num_neurons
@@ -146,7 +147,6 @@ class AnnealedPopulation(RenumberedPopulation):
     ) -> None:
         """Improve states, in place, with their donors' better clusters, while that pays."""
         model, fruitless = self._model, [0, 0]
-        marks, queue = np.empty(model.size, np.uint8), np.empty(model.size, np.uint32)
         for k, donor in donors if self._degree <= PARAMETERS.cluster_degree else ():
             if min(fruitless) >= PARAMETERS.fruitless_donors or self._runtime.clock.halted():
                 return
@@ -155,8 +155,6 @@ class AnnealedPopulation(RenumberedPopulation):
             nearer = int(apart > 0.5)
             for way, mirror in enumerate((nearer, 1 - nearer)[: 1 + (0.2 < apart < 0.8)]):
                 if fruitless[way] < PARAMETERS.fruitless_donors:
-                    change = crossover.adopt_clusters(
-                        model.arrays, states[k], donor, mirror, marks, queue
-                    )
+                    change = crossover.adopt_better_clusters(model, states[k], [donor], mirror)
                     energies[k] += change
                     fruitless[way] = 0 if change else fruitless[way] + 1

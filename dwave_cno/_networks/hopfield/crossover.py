@@ -10,12 +10,14 @@ from ..._problems.quadratic import Arrays, Model
 _FRUITLESS_DONORS = 4  # in a row, after which the others are not tried
 
 
-def adopt_better_clusters(model: Model, state: np.ndarray, donors: Iterable[np.ndarray]) -> float:
+def adopt_better_clusters(
+    model: Model, state: np.ndarray, donors: Iterable[np.ndarray], mirror: int = 0
+) -> float:
     """Improve a state in place, from one donor after another. Return the change in energy."""
-    total = 0.0
-    scratch, fruitless = (np.empty(model.size, np.uint8), np.empty(model.size, np.uint32)), 0
+    total, fruitless = 0.0, 0
+    scratch = np.empty(model.size, np.uint8), np.empty(model.size + 1, np.uint32)
     for donor in donors:
-        change = adopt_clusters(model.arrays, state, donor, 0, *scratch)
+        change = _adopt_clusters(model.arrays, state, donor, mirror, *scratch)
         total, fruitless = total + change, 0 if change else fruitless + 1
         if fruitless == _FRUITLESS_DONORS:
             break
@@ -23,7 +25,7 @@ def adopt_better_clusters(model: Model, state: np.ndarray, donors: Iterable[np.n
 
 
 @kernel
-def adopt_clusters(
+def _adopt_clusters(
     model: Arrays,
     state: np.ndarray,
     donor: np.ndarray,
@@ -37,27 +39,24 @@ def adopt_clusters(
     Return the change in energy.
     """
     indptr, indices, weights, linear = model
-    same, waiting, seen = 0, 1, 2
-    change = 0.0
+    # A mark's two low bits count halves. A neuron that switches too counts as half on: the mean
+    # of before and after. The loop over neighbours has no branch, which makes it far faster.
+    seen, waiting, change = 1, 5, 0.0
     for i in range(len(state)):
-        marks[i] = state[i] ^ donor[i] ^ mirror
+        marks[i] = waiting if state[i] ^ donor[i] ^ mirror else 2 * state[i]
     for root in range(len(state)):
         if marks[root] != waiting:
             continue
         marks[root], queue[0] = seen, root
-        head, tail, cost = 0, 1, 0.0
+        head, tail, cost = np.uint64(0), np.uint64(1), 0.0
         while head < tail:
-            i = queue[head]
-            head += 1
-            field = linear[i]
-            for k in range(indptr[i], indptr[i + 1]):
-                j = indices[k]
-                # A neighbour that switches too counts as half on: the mean of before and after.
-                field += weights[k] * (state[j] if marks[j] == same else 0.5)
-                if marks[j] == waiting:
-                    marks[j], queue[tail] = seen, j
-                    tail += 1
-            cost += -field if state[i] else field
+            i, head = queue[head], head + np.uint64(1)
+            field = 2 * linear[i]
+            for k in range(indptr[i], indptr[i + np.uint32(1)]):
+                j, mark = indices[k], marks[indices[k]]
+                marks[j], queue[tail] = mark & 3, j
+                field, tail = field + weights[k] * (mark & 3), tail + np.uint64(mark >> 2)
+            cost += field * (0.5 - state[i])
         if cost < 0:
             change += cost
             for member in range(tail):

@@ -39,7 +39,8 @@ def quick_anneal(
     scattered: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Run `count` sweeps from all off, or from random states. Return the states and energies."""
-    size, whole = model.size, np.dtype(np.int16)
+    order = np.argsort(model.degrees.astype(np.uint16), kind="stable").astype(np.uint32)
+    model, size, whole = model.renumbered(order), model.size, np.dtype(np.int16)
     linear = np.empty(size, whole)
     numbers = Scaled(*model.rows[:2], np.empty(len(model.weights), whole), linear, linear, 1.0)
     _scale_rows(model.arrays, np.empty((2, size)), numbers)
@@ -47,8 +48,8 @@ def quick_anneal(
     lanes[:] = (
         -np.random.default_rng(stream).integers(2, size=len(lanes), dtype="i1") if scattered else 0
     )
-    order = np.argsort(model.degrees.astype(np.uint16), kind="stable").astype(np.uint32)
-    network = numbers, order, Heat(_allowances(), np.zeros(size, np.uint8)), lanes, _NO_HUBS, stream
+    runs = sweeps.runs_of(np.arange(size, dtype=np.uint32), numbers, _NO_HUBS)
+    network = numbers, runs, Heat(_allowances(), np.zeros(size, np.uint8)), lanes, _NO_HUBS, stream
     first, last = np.log(np.divide(temperatures, HOTTEST)) / np.log(COLDEST / HOTTEST) * 0.97
     slices = min(count, 1 + count * (size + len(model.weights)) // _COUPLINGS_PER_SLICE)
     for k in range(slices):
@@ -59,6 +60,7 @@ def quick_anneal(
     states, totals = np.empty((LANES, size), np.uint8), np.zeros(LANES)
     exact = Scaled(*model.arrays, model.linear, 1.0)
     sweeps.add_lane_energies(exact, lanes, _NO_HUBS, totals)
+    lanes.view(f"V{LANES}")[order] = lanes.view(f"V{LANES}").copy()  # as the caller numbers them
     unpack(lanes, states)
     return states, model.offset + totals / 2
 

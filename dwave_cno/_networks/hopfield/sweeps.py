@@ -31,6 +31,7 @@ from .heat import Heat
 from .number_types import NO_HUB, Scaled
 
 _MOST_COUNTED = 126
+_ONE, _TWO = np.uint64(1), np.uint64(2)  # unsigned indices spare numba a check for negative ones
 
 
 @helper
@@ -39,35 +40,34 @@ def _input(net: Scaled, lanes: np.ndarray, k: np.uint64) -> Any:
 
 
 @helper
-def _field(net: Scaled, lanes: np.ndarray, i: int) -> Any:
-    """Add up a neuron's inputs, in two sums so that an addition need not wait for the last."""
+def _inputs(net: Scaled, lanes: np.ndarray, k: np.uint64) -> Any:
+    return add(_input(net, lanes, k), _input(net, lanes, k + _ONE))
+
+
+@helper
+def _field(net: Scaled, lanes: np.ndarray, i: int, k: np.uint64, end: np.uint64) -> Any:
+    """Add up a neuron's inputs, which are stored from k to `end`."""
     field = spread(net.linear[i])
-    other = subtract(field, field)
-    k, end, one = np.uint64(net.indptr[i]), np.uint64(net.indptr[i + 1]), np.uint64(1)
-    while k + one < end:
-        field, other = add(field, _input(net, lanes, k)), add(other, _input(net, lanes, k + one))
-        k += one + one
-    if k < end:
-        field = add(field, _input(net, lanes, k))
-    return add(field, other)
+    if net.uniform:
+        return add(field, multiply(cast(_count(net, lanes, k, end), field), spread(net.weights[0])))
+    while k + _TWO + _ONE < end:
+        field = add(field, add(_inputs(net, lanes, k), _inputs(net, lanes, k + _TWO)))
+        k += _TWO + _TWO
+    if k + _ONE < end:
+        field, k = add(field, _inputs(net, lanes, k)), k + _TWO
+    return add(field, _input(net, lanes, k)) if k < end else field
 
 
 @helper
 def _count(net: Scaled, lanes: np.ndarray, k: np.uint64, end: np.uint64) -> Any:
     """Count active neighbours, in bytes. Where all couplings are equal, that is half the work."""
     count = other = spread(np.int8(0))
-    while k + np.uint64(1) < end:
+    while k + _ONE < end:
         count = subtract(count, load(lanes, LANES * net.indices[k]))
-        other = subtract(other, load(lanes, LANES * net.indices[k + np.uint64(1)]))
-        k += np.uint64(2)
+        other, k = subtract(other, load(lanes, LANES * net.indices[k + _ONE])), k + _TWO
     if k < end:
         count = subtract(count, load(lanes, LANES * net.indices[k]))
     return add(count, other)
-
-
-@helper
-def _allowed(heat: Heat, tables: np.ndarray, i: int, random: np.uint64) -> Any:
-    return load(tables[heat.classes[i]], table_index(random))
 
 
 @helper
@@ -80,7 +80,7 @@ def _spread_change(net: Scaled, fields: np.ndarray, i: int, old: Any, new: Any) 
 
 @kernel
 def fill_fields(net: Scaled, lanes: np.ndarray, fields: np.ndarray) -> None:
-    """Equation (1), with the sign reversed."""
+    """Equation (1), with the sign reversed. The paper's seeded rows rest on this order of sums."""
     for i in range(len(net.linear)):
         field = spread(net.linear[i])
         for k in range(net.indptr[i], net.indptr[i + 1]):
@@ -128,19 +128,42 @@ def anneal_stored(
         tables = heat.allowances[rung(start, stop, sweep, sweeps)]
         for i in order:
             random, old = advance(random), load(lanes, LANES * i)
-            switched = less(
-                negated(old, load(fields, LANES * i)), _allowed(heat, tables, i, random)
-            )
+            allowed = load(tables[heat.classes[i]], table_index(random))
+            switched = less(negated(old, load(fields, LANES * i)), allowed)
             if as_bits(switched):
                 store(lanes, LANES * i, differ(old, switched))
                 _spread_change(net, fields, i, old, differ(old, switched))
     stream[0] = random
 
 
+def runs_of(order: np.ndarray, net: Scaled, hubs: np.ndarray) -> np.ndarray:
+    """Cut an order into ranges of neurons that have one degree, and are all hubs or all not."""
+    kinds = (2 * np.diff(net.indptr) + (hubs != NO_HUB if len(hubs) else 0))[order]
+    lasts = np.flatnonzero((order[1:] != order[:-1] + 1) | (kinds[1:] != kinds[:-1]))
+    return np.stack([order[np.append(0, lasts + 1)], order[np.append(lasts, -1)] + 1], axis=1)
+
+
+@helper
+def _update(
+    net: Scaled, run: Any, table: Any, lanes: Any, hubs: Any, random: np.uint64, hub: bool
+) -> np.uint64:
+    k = np.uint64(net.indptr[run[0]])
+    degree = np.uint64(net.indptr[run[0] + 1]) - k
+    for i in range(run[0], run[1]):
+        random, old = advance(random), load(lanes, LANES * i)
+        if hub:
+            field = cast(clamped(_hub_field(net, lanes, i, hubs[i]), 127), net.weights)
+        else:
+            field, k = _field(net, lanes, i, k, k + degree), k + degree
+        switched = less(negated(old, field), load(table, table_index(random)))
+        store(lanes, LANES * i, differ(old, switched))
+    return random
+
+
 @kernel
 def anneal_recomputed(
     net: Scaled,
-    order: np.ndarray,
+    runs: np.ndarray,
     heat: Heat,
     lanes: np.ndarray,
     hubs: np.ndarray,
@@ -156,14 +179,12 @@ def anneal_recomputed(
     random = stream[0]
     for sweep in range(sweeps):
         tables = heat.allowances[rung(start, stop, sweep, sweeps)]
-        for i in order:
-            random, old = advance(random), load(lanes, LANES * i)
-            if len(hubs) and hubs[i] != NO_HUB:
-                field = cast(clamped(_hub_field(net, lanes, i, hubs[i]), 127), net.weights)
+        for run in runs:
+            table = tables[heat.classes[run[0]]]
+            if len(hubs) and hubs[run[0]] != NO_HUB:  # each call is inlined as a loop of its own
+                random = _update(net, run, table, lanes, hubs, random, True)
             else:
-                field = _narrow_field(net, lanes, i)
-            switched = less(negated(old, field), _allowed(heat, tables, i, random))
-            store(lanes, LANES * i, differ(old, switched))
+                random = _update(net, run, table, lanes, hubs, random, False)
     stream[0] = random
 
 
@@ -175,17 +196,10 @@ def add_lane_energies(net: Scaled, lanes: np.ndarray, hubs: np.ndarray, totals: 
         if len(hubs) and hubs[i] != NO_HUB:
             field, bias = cast(_hub_field(net, lanes, i, hubs[i]), totals), np.float64(hubs[i])
         else:
-            field, bias = cast(_narrow_field(net, lanes, i), totals), np.float64(net.linear[i])
+            start, end = np.uint64(net.indptr[i]), np.uint64(net.indptr[i + 1])
+            field, bias = cast(_field(net, lanes, i, start, end), totals), np.float64(net.linear[i])
         total = add(total, only(load(lanes, LANES * i), add(field, spread(bias))))
     store(totals, 0, total)
-
-
-@helper
-def _narrow_field(net: Scaled, lanes: np.ndarray, i: int) -> Any:
-    if not net.uniform:
-        return _field(net, lanes, i)
-    count = _count(net, lanes, np.uint64(net.indptr[i]), np.uint64(net.indptr[i + 1]))
-    return add(spread(net.linear[i]), multiply(cast(count, net.weights), spread(net.weights[0])))
 
 
 @helper
