@@ -57,4 +57,4 @@ class Cooling(NamedTuple):
 
 LINEAR = Cooling(6, (0.5, 0.2, 0.7), 0.35, 4)
 # A quadratic objective has many deep valleys. It wants more networks, and colder restarts.
-QUADRATIC = Cooling(12, (0.7, 0.4, 0.85), 0.1, 0.3)
+QUADRATIC = Cooling(12, (0.7, 0.4, 0.85), 0.03, 0.3)

@@ -31,7 +31,8 @@ class ExactParameters:
     first_free_share: float = 0.25  # or this share of them all, if that is fewer
     growth: float = 1.6  # of that, after a quick solve
     shrinkage: float = 0.6  # and after a slow one
-    subproblem_share: float = 0.04  # of the budget, for one sub-problem
+    first_subproblem_seconds: float = 0.03
+    subproblem_share: float = 0.04  # of the budget, at most, for one sub-problem
     subproblem_checks: int = 20  # or this much work
     relaxation_share: float = 0.1  # of the budget, for the linear relaxation
     first_horizon: float = 2.0  # seconds. A longer budget counts only as the search goes on.

@@ -50,6 +50,7 @@ class Subproblems(ExactMove):
         self._merits = dict.fromkeys(KINDS, 1.0)
         self._untried = ["relaxation", "rounding"]
         self._relaxation: tuple[np.ndarray, np.ndarray] | None = None
+        self._granted = 0.0  # seconds. Sub-problems grow with them.
         self._relaxed_within = 0.0  # the horizon at the last attempt to solve it
         self._polished = math.inf  # the energy of the last state whose reals were set
 
@@ -61,6 +62,7 @@ class Subproblems(ExactMove):
 
     def step(self, seconds: float, pool: Pool) -> None:
         self.due, self._peers = False, [self._form.encode(state) for _, state in pool.best]
+        self._granted += seconds
         super().step(seconds, pool)
 
     def _improve(self, k: int, state: np.ndarray, stream: np.ndarray, seconds: float) -> float:
@@ -91,7 +93,8 @@ class Subproblems(ExactMove):
             self._merits[kind] *= 0.5
             return 1
         free = self._neighbourhoods.free(kind, math.ceil(self._sizes[kind]), state, guide, rng)
-        seconds = PARAMETERS.subproblem_share * self._horizon()
+        seconds = max(PARAMETERS.first_subproblem_seconds, self._granted / 4)
+        seconds = min(seconds, PARAMETERS.subproblem_share * self._horizon())
         held = self._rounded_relaxation if kind == "rounding" else None
         status, checks = self._solve(
             state, free, seconds, held, random_seed=int(rng.integers(2**30))
