@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .draws import advance, below
-from .jit import helper, kernel
+from .jit import kernel
 
 
 def random_states(rng: np.random.Generator, count: int, size: int) -> np.ndarray:
@@ -14,22 +14,15 @@ def random_states(rng: np.random.Generator, count: int, size: int) -> np.ndarray
     return np.unpackbits(random_bytes, axis=1, count=size)
 
 
-@helper
-def mirrored(state: np.ndarray, other: np.ndarray) -> np.uint8:
-    """Return 1 if `other` is nearer when inverted. Without fields, s and -s are one solution."""
-    distance = 0
-    for i in range(len(state)):
-        distance += state[i] ^ other[i]
-    return np.uint8(2 * distance > len(state))
-
-
 @kernel
 def blend(states: np.ndarray, others: np.ndarray, share: float, stream: np.ndarray) -> None:
     """Give each neuron of each state the other's value, with probability `share`."""
     random, limit = stream[0], int(share * 65536)
     for k in range(len(states)):
-        state, other = states[k], others[k]
-        mirror = mirrored(state, other)
+        state, other, distance = states[k], others[k], 0
+        for i in range(len(state)):
+            distance += state[i] ^ other[i]
+        mirror = np.uint8(2 * distance > len(state))  # without fields, s and -s are one solution
         for i in range(len(state)):
             random = advance(random)
             state[i] ^= (state[i] ^ other[i] ^ mirror) & (below(random, 65536) < limit)

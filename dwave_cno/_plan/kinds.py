@@ -35,14 +35,7 @@ KINDS: tuple[Any, ...] = (
 )
 
 
-MOVES: tuple[Any, ...] = (
-    Avalanches,
-    Multilevel,
-    Recombination,
-    Implied,
-    BranchAndCut,
-    Subproblems,
-)
+MOVES: tuple[Any, ...] = (Avalanches, Multilevel, Recombination, Implied, BranchAndCut, Subproblems)
 
 
 def searchers_for(

@@ -18,21 +18,15 @@ def descend(model: Model, order: np.ndarray, state: np.ndarray, keep_ties: bool)
         pass
 
 
-def rough_equilibrium(model: Model) -> np.ndarray:
-    """Return a state at or near an equilibrium, quickly and always the same."""
-    return _rough_rest(model, 0)[0]
-
-
 def switching_costs(model: Model) -> tuple[np.ndarray, float]:
     """Return the costs of switching out of a few equilibria, and the share of neurons on there."""
     count = 4 if model.size < 1000 else 1
-    states, fields = map(
-        np.array, zip(*(_rough_rest(model, seed) for seed in range(count)), strict=True)
-    )
-    return np.abs(fields), float(states.mean())
+    states, fields = zip(*(rough_equilibrium(model, seed) for seed in range(count)), strict=True)
+    return np.abs(fields), float(np.mean(states))
 
 
-def _rough_rest(model: Model, seed: int) -> tuple[np.ndarray, np.ndarray]:
+def rough_equilibrium(model: Model, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Return a state at or near an equilibrium, quickly, and its fields."""
     state = np.random.default_rng(seed).integers(2, size=model.size, dtype=np.uint8)
     fields = model.fields(state)
     _roughly_descend(model.arrays, state, fields)

@@ -14,6 +14,15 @@ _MOST_DEFAULT_NEURONS = 2**27
 
 class BitPopulation(NoisyPopulation):
     _num_neurons: int
+    _neurons: np.ndarray | slice = np.s_[:]  # the problem's, in the order that suits the kernel
+
+    def encode(self, state: np.ndarray) -> np.ndarray:
+        return state[self._neurons]
+
+    def decode(self, state: np.ndarray) -> np.ndarray:
+        decoded = np.empty_like(state)
+        decoded[self._neurons] = state
+        return decoded
 
     def _random_states(self) -> np.ndarray:
         return random_states(self._runtime.rng, self.size, self._num_neurons)

@@ -15,10 +15,7 @@ _IGNORED_SHARE = 0.1
 _QUENCH = np.array([0.8, 0.6, 0.3])
 
 
-def ladder(
-    costs: np.ndarray,
-    hot: float = _HOT_ACCEPTANCE,
-) -> np.ndarray:
+def ladder(costs: np.ndarray, hot: float = _HOT_ACCEPTANCE) -> np.ndarray:
     """Return falling temperatures that suit moves with these costs out of equilibria.
 
     Each move counts as a two-level system, and time is spent where their heat capacity lies.

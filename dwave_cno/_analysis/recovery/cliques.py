@@ -87,7 +87,7 @@ def as_rows(model: Model, cliques: Cliques) -> tuple[Sets, RowLimits]:
     """
     sets, strengths = cliques.sets, cliques.strengths
     # Overlapping rows share their members' biases, so an equilibrium gives the first guess.
-    active = sets.sums(descent.rough_equilibrium(model).astype(np.int64))
+    active = sets.sums(descent.rough_equilibrium(model)[0].astype(np.int64))
     targets, linear = np.maximum(active, 1), model.linear.copy()
     linear -= np.bincount(
         sets.members, np.repeat(strengths * (0.5 - targets), sets.sizes), model.size

@@ -66,9 +66,8 @@ def cost_of(net: Network, i: int, step: float, discount: float) -> float:
     variable, cost = net.variables[at(i)], _objective_change(net, i, step)
     for k in range(variable.first, variable.priced):
         row = net.rows[net.entries[k].row]
-        change = (
-            penalty(net, row, row.activity + _shift(net, k, variable.value, step)) - row.penalty
-        )
+        activity = row.activity + _shift(net, k, variable.value, step)
+        change = penalty(net, row, activity) - row.penalty
         cost += min(change, discount * change)
     return cost
 

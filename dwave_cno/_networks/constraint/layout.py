@@ -62,6 +62,7 @@ class Layout:
         bounds = np.searchsorted(self._owners, np.arange(size + 1))
         variables["group"] = -1
         variables["group"][self._owners[grouped[row]]] = row[grouped[row]]
+        self.group_of = variables["group"]
         variables["first"], variables["last"] = bounds[:-1], bounds[1:]
         variables["priced"] = bounds[1:] - (variables["group"] >= 0)
         bounds = np.searchsorted(self._sources, np.arange(size + 1))
@@ -88,20 +89,13 @@ class Layout:
         apart = (groups[model.indices] < 0) | (
             groups[model.indices] != np.repeat(groups, model.degrees)
         )
-        self._objective = (
-            model
-            if apart.all()
-            else replace(model, weights=model.weights * apart).restricted(np.ones(size, bool))
-        )
-        self._couplings = lookup_table(self._objective)
+        if not apart.all():
+            model = replace(model, weights=model.weights * apart).restricted(np.ones(size, bool))
+        self._objective, self._couplings = model, lookup_table(model)
         self._members, self._rivals_meet = self._member_table()
         self.step = self._typical_step()
         self._rows["usual"] = self._usual_weights()
         self._rows["shoulder"] = self._shoulders() * enabled("shoulders")
-
-    @property
-    def group_of(self) -> np.ndarray:
-        return self._variables["group"]
 
     def network(
         self, state: np.ndarray, weights: tuple[np.ndarray, np.ndarray] | None, seed: int

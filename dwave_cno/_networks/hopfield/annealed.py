@@ -16,18 +16,19 @@ from ..._kernels.vectors import LANES
 from ..._portfolio.pace import Effort, Pace
 from ..._problems.batches import Batches
 from ..._problems.forms import Quadratic
-from ..._swarm.bit_populations import lane_population
+from ..._swarm.bit_populations import BitPopulation, lane_population
 from ..._swarm.population import Memory
 from . import crossover, heat, number_types, sweeps
 from .coarsening import is_lattice_like
 from .equilibria import Blocks, fields_of, sweep_seconds
 from .hopfield_parameters import PARAMETERS
-from .renumbered import RenumberedPopulation
 from .selection import with_selection
 
 
-class AnnealedPopulation(RenumberedPopulation):
+class AnnealedPopulation(BitPopulation):
     """Metropolis sweeps in the narrowest safe integers, then the exact deterministic network."""
+
+    name = "hopfield"
 
     @classmethod
     def applies(cls, problem: Any, settings: Settings) -> bool:
@@ -56,10 +57,9 @@ class AnnealedPopulation(RenumberedPopulation):
 
     def begin(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Learn the temperatures, and bring any given states to rest."""
-        self._neurons = np.arange(self._num_neurons, dtype=np.uint32)
         if self._short_rows:  # short rows are read faster in order
-            order, bounds = self._batches.order, self._batches.bounds
-            self._batches, self._neurons = Batches(self._neurons, bounds), order
+            self._neurons = order = self._batches.order
+            self._batches = Batches(np.arange(len(order), dtype=np.uint32), self._batches.bounds)
             self._model = self._model.renumbered(order)
         self._blocks = Blocks(self._model, self.size, self._runtime.clock.halted)
         self.scatter()

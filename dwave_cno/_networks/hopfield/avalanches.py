@@ -140,16 +140,9 @@ def _rows_of(model: Model) -> _Rows:
     padded = size + -size % LANES
     dense = aligned(size * padded, np.dtype(float)).reshape(size, padded)
     dense[:] = 0.0
-    if size:
-        _fill(*model.rows, dense)
+    for i, row in enumerate(dense):
+        row[model.indices[model.row(i)]] = model.weights[model.row(i)]
     return _Rows(*model.rows, dense)
-
-
-@kernel
-def _fill(indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray, dense: np.ndarray) -> None:
-    for i in range(len(dense)):
-        for k in range(indptr[i], indptr[i + 1]):
-            dense[i, indices[k]] = weights[k]
 
 
 @helper

@@ -6,8 +6,7 @@ import numpy as np
 
 from ..._kernels.jit import kernel
 from ..._problems.quadratic import Arrays, Model
-
-_FRUITLESS_DONORS = 4  # in a row, after which the others are not tried
+from .hopfield_parameters import PARAMETERS
 
 
 def adopt_better_clusters(
@@ -19,7 +18,7 @@ def adopt_better_clusters(
     for donor in donors:
         change = _adopt_clusters(model.arrays, state, donor, mirror, *scratch)
         total, fruitless = total + change, 0 if change else fruitless + 1
-        if fruitless == _FRUITLESS_DONORS:
+        if fruitless == PARAMETERS.fruitless_donors:
             break
     return total
 

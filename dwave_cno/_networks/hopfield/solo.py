@@ -16,13 +16,15 @@ from ..._call.work import nominal_seconds
 from ..._portfolio.move import may_add_moves
 from ..._portfolio.pace import Slices
 from ..._problems.forms import Quadratic
+from ..._swarm.bit_populations import BitPopulation
 from ..._swarm.scalar import ScalarPopulation
 from . import equilibria, heat, number_types, solo_sweeps
 from .hopfield_parameters import PARAMETERS
-from .renumbered import RenumberedPopulation
 
 
-class SoloPopulation(ScalarPopulation, RenumberedPopulation):
+class SoloPopulation(ScalarPopulation, BitPopulation):
+    name = "hopfield"
+
     @classmethod
     def applies(cls, problem: Any, settings: Settings) -> bool:
         if not isinstance(problem, Quadratic) or settings.method == "paper" or problem.ordered:
@@ -47,7 +49,7 @@ class SoloPopulation(ScalarPopulation, RenumberedPopulation):
         self.natural_sweeps, self.shortest_sweeps = model.size, 2 * model.size
         self.wanted_sweeps = 4 * model.size
 
-    def _renumber(self) -> None:
+    def _calibrate(self) -> None:
         model, order = self._problem.model, self._problem.batches.order
         self._dense = solo_sweeps.is_dense(model)
         classes = heat.classes_of(model, self._runtime.settings)
@@ -55,10 +57,7 @@ class SoloPopulation(ScalarPopulation, RenumberedPopulation):
         order = order[np.argsort(classes[order], kind="stable")]
         self._neurons = np.arange(model.size) if self._dense else order
         self._classes = classes[self._neurons] * (not self._dense)
-        self._model = model if self._dense else model.renumbered(self._neurons)
-
-    def _calibrate(self) -> None:
-        self._renumber()
+        self._model = model if self._dense else model.renumbered(order)
         model, settings = self._model, self._runtime.settings
         self.ladder, scales, activity = heat.ladder_of(model, self._classes, settings)
         error = np.quantile(self.ladder, 0.1) / 4
