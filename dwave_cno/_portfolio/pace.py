@@ -51,10 +51,13 @@ class Pace:
         """Yield `(from, to, sweeps)` while the schedule runs from `start` to 1."""
         watch, done, weighted = self._budget.stopwatch(), 0, 0.0
         seconds = min(self.task_seconds(effort), self._clock.remaining())
-        slowness = self._opening_slowness
+        slowness, measured = self._opening_slowness, 1.0
         while start < 1 and not self._clock.halted():
             each = slowness * self.estimate
-            longest = _SLICE_SECONDS if done else _FIRST_SLICE_SECONDS
+            # The estimate lags, and may come from sweeps that were far colder and quicker.
+            longest = (_SLICE_SECONDS if done else _FIRST_SLICE_SECONDS) / max(
+                measured / slowness, 1
+            )
             if effort.sweeps is None:
                 left = max(round((seconds - watch.seconds) / each), 0 if done else 1)
             else:

@@ -71,7 +71,7 @@ class Selector:
             return max(min(wish, means), SHORTEST_TURN)
         # It must not commit its means while an untried rival may yet take them away.
         known = all(self._turns[other] for other in self._shares if other is not searcher)
-        last = known and means < wish + share**2 * searcher.wish(spent + wish)
+        last = known and means < wish + 2 * share**2 * searcher.wish(spent + wish)
         return max(means if last else min(wish, means), searcher.wish(0))
 
     def _wait(self, searcher: Searcher) -> float:
