@@ -128,6 +128,13 @@ def _analyses() -> None:
     bqm = dimod.cqm_to_bqm(dimod.generators.random_bin_packing(6, seed=0))[0]
     for structure in ("auto", [list(bqm.variables)[:2]]):
         sample_model(bqm, structure=structure, **_BRIEFLY)
+    rng, partition = (
+        np.random.default_rng(0),
+        dimod.BQM(dict.fromkeys(range(60), 1), {}, 0, "BINARY"),
+    )
+    for row in [np.ones(60), *(rng.random((6, 60)) < 0.3)]:
+        partition.add_linear_equality_constraint(enumerate(row), 1e15, -2)
+    sample_model(partition, **_BRIEFLY)
 
 
 def _tours() -> None:

@@ -7,7 +7,7 @@ import argparse
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks import Bench, ablations, anytime, overheads, peers, suite, system
+from benchmarks import Bench, ablations, anytime, conversions, overheads, peers, suite, system
 from benchmarks.harness import Harness
 from report import publish
 
@@ -19,6 +19,7 @@ SECTIONS = {
     "anytime": anytime.time_to_target,
     "hundredth": peers.hundredth_of_the_time,
     "records": peers.records,
+    "converted": conversions.converted,
     "highs": ablations.highs,
     "swarm": ablations.swarm,
     "tiny": overheads.tiny_calls,

@@ -1,7 +1,9 @@
+import importlib
 import os
 from pathlib import Path
 
 import pytest
+from oracles import ROOT
 
 from dwave_cno._call.switches import without
 
@@ -26,3 +28,10 @@ def searched():
     """Let the networks answer models so small that enumeration would."""
     with without("enumeration"):
         yield
+
+
+@pytest.fixture
+def makers(monkeypatch):
+    """Import the benchmarks' modules of models."""
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    return lambda module: importlib.import_module(f"benchmarks.{module}")

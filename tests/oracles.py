@@ -96,3 +96,34 @@ def shortest_route(distances, start=None, cycle=True):
 def listed_values(folder):
     with open(folder / "best_known.csv", newline="") as file:
         return {row["instance"]: float(row["best_known"]) for row in csv.DictReader(file)}
+
+
+def random_cqm(seed):
+    """Mix every kind of whole variable and of constraint."""
+    rng, cqm = np.random.default_rng(seed), dimod.CQM()
+    bits = [dimod.Binary(("b", k)) for k in range(3)] + [dimod.Spin(f"s{k}") for k in range(2)]
+    lows = rng.integers(-3, 3, 2).tolist()
+    integers = [
+        dimod.Integer(k, lower_bound=low, upper_bound=low + int(rng.integers(5)))
+        for k, low in enumerate(lows)
+    ]
+
+    def expression(variables, products):
+        total = dimod.QM() + int(rng.integers(-2, 3))
+        for _ in range(rng.integers(1, 6)):
+            u, v = (variables[k] for k in rng.integers(len(variables), size=2))
+            total += int(rng.integers(-5, 6)) * (u * v if rng.random() < products else u)
+        return total
+
+    everything = bits + integers
+    cqm.set_objective(0.1 * expression(everything, 0.5) + expression(everything, 0.3))
+    if seed % 3 == 0:
+        cqm.add_discrete_from_model(dimod.quicksum(dimod.Binary(("b", k)) for k in range(3)))
+    for _ in range(rng.integers(4)):
+        weight, penalty = [(None, "linear"), (None, "linear"), (1.5, "linear"), (40, "quadratic")][
+            rng.integers(4)
+        ]
+        side = expression(bits if penalty == "quadratic" else everything, 0.25)
+        sense = ["<=", ">=", "=="][rng.integers(3)]
+        cqm.add_constraint(side, sense, int(rng.integers(-2, 3)), weight=weight, penalty=penalty)
+    return cqm

@@ -61,9 +61,9 @@ def test_the_papers_table_and_figures_in_quick_mode(data, tmp_path):
 
 
 def test_the_other_scripts_start(data):
-    words = "suite", "--only", "xorsat*", "p0033", "--scale", "0.05", "--without", "whole"
+    words = "suite", "--only", "k_tree*", "p0033", "--scale", "0.05", "--without", "whole"
     table = run("benchmark.py", data, *words, "--seeds", "2")
-    assert "| miplib | 1 | 0 | 1 | 0 / 1 / 0 |" in table and "planted" not in table
+    assert "| miplib | 1 | 0 | 1 | 0 / 1 / 0 |" in table and "scales" not in table
     assert "knapsack" in run("benchmark.py", data, "tiny", "--seeds", "1")
     assert "as implemented" in run(
         "paper_readings.py", data / "tsplib", "--instance", "burma14", "--seeds", "2"

@@ -3,12 +3,9 @@
 Each must come within a stated share of a lowest energy that is planted, or found by other means.
 """
 
-import importlib
-
 import dimod
 import numpy as np
 import pytest
-from oracles import ROOT
 
 from dwave_cno import tsp
 from dwave_cno._sampler.dispatch import sample_model
@@ -26,12 +23,6 @@ EXACT = [
     ("penalty_models", "dense_equalities", (1, 28, 3), 0),
     ("penalty_models", "set_partition", (1, 24, 150), 0),
 ]
-
-
-@pytest.fixture
-def makers(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "examples")
-    return lambda module: importlib.import_module(f"benchmarks.{module}")
 
 
 def assert_reaches(model, lowest, share=0.0):

@@ -25,7 +25,7 @@ def lowest_equilibria(model: Model, count: int) -> np.ndarray:
 def lowest_priced_state(program: Program) -> np.ndarray | None:
     """Return the best state of a few bits in a few rows with squared prices, as a BQM has them."""
     limits, size = program.limits, program.size
-    priced = np.isfinite(limits.price).all() and limits.squared.all()
+    priced = np.isfinite(limits.price).all() and limits.squared.all() and program.binary.all()
     if size > MOST_ENUMERATED or program.num_rows > _MOST_ROWS or not priced:
         return None
     (rows, columns), matrix = _factors(program.objective), np.zeros((program.num_rows, size))

@@ -8,16 +8,17 @@ import numpy as np
 from .._call.clock import Clock
 from .._call.switches import enabled
 from .._problems.forms import Form
-from .._problems.program import Program
 from .._problems.quadratic import Model
 from .._problems.sets import Sets
+from .digits import Digits
 from .gate_form import gate_form
 from .gates import find_gates
 from .grids import find_grid, grid_form
 from .one_hot import with_groups
 from .recovery import cliques
 from .recovery.low_rank import peel_low_rank
-from .recovery.pivots import peel_pivot_rows
+from .recovery.overlaps import peel_overlapping_rows
+from .recovery.pivots import ANY_TWIN, SLACK, TRIANGLES, peel_pivot_rows
 from .recovery.remainder import Remainder
 from .routes import find_route
 from .slack import Slack
@@ -51,32 +52,74 @@ def _find_rows(
     groups = None if given is None else Sets.from_list(given)
     if groups and (grid := find_grid(model.size, groups)) is not None:
         return [_of_grid(model, grid)]
-    best = Remainder(model)
-    if enabled("pivots") and not model.is_symmetric:
-        peel_pivot_rows(best)  # first, since their penalties would drown the cliques
-    best = base = best if best.is_convincing() else Remainder(model)
-    for found in (
-        cliques.proposals(base.model, halted)
-        if groups is None
-        else [cliques.given_cliques(base.model, groups)]
-    ):
-        if halted():
-            return []
-        if not len(base) and (grid := find_grid(model.size, found.sets)) is not None:
-            return [_of_grid(model, grid)]
-        trial = base.copy()
-        sets, limits = cliques.as_rows(base.model, found)
-        trial.add(found.weights, sets, np.ones(len(sets.members)), limits)
-        if groups or (trial.is_convincing() and (best is base or trial.mass() < best.mass() / 2)):
-            best = trial
+    # Rows with slack go first, since their penalties would drown the others.
+    slack = _with_pivots(Remainder(model), SLACK)
+    # A row that holds most neurons hides all cliques and triangles.
+    hidden = not groups and slack.is_dense()
+    if hidden and (whole := _with_overlaps(slack, halted)):
+        return [_of_remainder(whole, None)]
+    pivoted = _with_pivots(slack, TRIANGLES, TRIANGLES)
+    base = pivoted if pivoted.is_convincing() else Remainder(model)
+    best = _with_cliques(base, groups, halted)
+    if not isinstance(best, Remainder):
+        return [_of_grid(model, best)]
+    # Triangles also arise by chance among conflicts, and then spoil the cliques.
+    if len(base) > len(slack) and best.leaves_penalties():
+        other = _with_cliques(slack, groups, halted)
+        if isinstance(other, Remainder) and other.biases() < best.biases() / 2:
+            best, base = other, slack
     # A wrong hint must not hide the real rows.
     others = _find_rows(model, None, halted) if groups and not best.is_convincing() else []
+    if not groups and best.leaves_penalties() and not halted():
+        if not hidden and (whole := _with_overlaps(slack, halted)):
+            return [_of_remainder(whole, None)]
+        trial = _with_pivots(pivoted, ANY_TWIN) if best is base else best
+        if trial.is_convincing() and not (len(best) and trial.leaves_penalties()):
+            best = base = trial
     for trial in [best.copy()] + [base.copy()] * (best is not base and not groups):
-        if not halted() and enabled("low-rank"):
+        if trial.leaves_penalties() and not halted() and enabled("low-rank"):
             peel_low_rank(trial, halted)
         if trial.biases() < best.biases() / 10:
             best = trial
-    return [_of_program(best.program(), groups), *others] if len(best) and not halted() else []
+    return [_of_remainder(best, groups), *others] if len(best) and not halted() else []
+
+
+def _with_pivots(remainder: Remainder, *rules: int) -> Remainder:
+    remainder = remainder.copy()
+    if not remainder.original.is_symmetric and enabled("pivots"):
+        peel_pivot_rows(remainder, *rules)
+    return remainder
+
+
+def _with_cliques(
+    base: Remainder, groups: Sets | None, halted: Callable[[], bool]
+) -> Remainder | np.ndarray:
+    """Add the cliques that explain most. If they are a permutation's, return its grid."""
+    best, model = base, base.model
+    if len(base) and groups is None and not base.leaves_penalties():
+        return base
+    for found in (
+        cliques.proposals(model, base.coupled(), halted)
+        if groups is None
+        else [cliques.given_cliques(model, groups)]
+    ):
+        if halted():
+            break
+        if not len(base) and (grid := find_grid(model.size, found.sets)) is not None:
+            return grid
+        trial = base.copy()
+        sets, limits = cliques.as_rows(model, found)
+        trial.add(found.weights, sets, np.ones(len(sets.members)), limits)
+        lighter = not len(best) or trial.mass() < best.mass() / (1 if best is base else 2)
+        if groups or (lighter and trial.is_convincing()):
+            best = trial
+    return best
+
+
+def _with_overlaps(remainder: Remainder, halted: Callable[[], bool]) -> Remainder | None:
+    remainder, wanted = remainder.copy(), not remainder.original.is_symmetric
+    found = wanted and enabled("overlaps") and peel_overlapping_rows(remainder, halted)
+    return remainder if found else None
 
 
 def _of_grid(model: Model, grid: np.ndarray) -> Structure:
@@ -87,15 +130,16 @@ def _of_grid(model: Model, grid: np.ndarray) -> Structure:
     return Structure(grid_form(model, grid, route), summary, route.grid if route else None)
 
 
-def _of_program(program: Program, given: Sets | None) -> Structure | None:
-    slack = Slack(program)
-    inner = with_groups(slack.core)
-    if not inner.size:
+def _of_remainder(remainder: Remainder, given: Sets | None) -> Structure | None:
+    slack = Slack(remainder.program())
+    if not slack.core.size:
         return None
+    digits = Digits(slack.core, remainder.noise()[slack.kept])
+    inner = with_groups(digits.core)
     form = Form(
         inner,
-        lambda state: state[slack.kept].astype(np.float64),
-        lambda state: slack.expand(state).astype(np.uint8),
+        lambda state: digits.merged(state[slack.kept]),
+        lambda state: slack.expand(digits.expand(state)).astype(np.uint8),
         exact=False,
     )
     groups = inner.sets(inner.groups) if given is None else given

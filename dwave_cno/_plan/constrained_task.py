@@ -5,19 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from .._analysis.bounds import with_row_bounds
+from .._analysis.bounds import plain_bound, with_row_bounds
 from .._analysis.grids import find_grid, grid_form
 from .._analysis.one_hot import one_hot_rows, with_groups
 from .._analysis.plain import plain_form
-from .._analysis.propagation import constructed
 from .._analysis.routes import find_route
 from .._analysis.slack import Slack
+from .._analysis.substitution import Substitution
 from .._call.clock import Clock
 from .._call.runtime import Runtime
 from .._call.switches import enabled
 from .._call.work import nominal_seconds
+from .._portfolio.pool import meets
 from .._problems.forms import Exact, Form, Quadratic
 from .._problems.program import INFEASIBLE, UNBOUNDED, Program
+from .._problems.propagation import constructed
 from .task import Task
 
 _HUGE = 1e15  # a variable without a bound that ends beyond this may be running away
@@ -29,10 +31,18 @@ class ProgramTask(Task):
     def __init__(self, program: Program) -> None:
         self.size, self.num_rows, self._program = program.size, program.num_rows, program
         self.rounding = 2.0**-50 * abs(program.objective.offset)
-        self._slack = Slack(with_row_bounds(program))
+        self._bounded = with_row_bounds(program)
+        self._slack, self.bound = Slack(self._bounded), plain_bound(self._bounded)
 
     def forms(self, runtime: Runtime) -> list[Form]:
-        slack, core, clock = self._slack, self._slack.core, runtime.clock
+        clock = runtime.clock
+        defined = Substitution(self._bounded, clock.hurried)
+        slack = self._slack if defined.kept.all() else Slack(defined.core)
+        core, kept = slack.core, np.flatnonzero(defined.kept)[slack.kept]
+
+        def expand(state: np.ndarray) -> np.ndarray:
+            return defined.expand(slack.expand(state))
+
         exact = Form(Exact(self._program), decode=np.copy)
         if not core.size or not enabled("network"):
             return [exact]
@@ -43,15 +53,13 @@ class ProgramTask(Task):
         elif isinstance(inner.problem, Program):
             kind = np.float64
             if core.binding.sum() > len(inner.problem.groups) and enabled("propagation"):
-                self.starts = (slack.expand(constructed(inner.problem, runtime.rng, clock)),)
+                self.starts = (expand(constructed(inner.problem, runtime.rng, clock)),)
                 if clock.halted():
                     return []
         searched = Form(
             inner.problem,
-            lambda state: inner.encode(
-                np.clip(state[slack.kept], core.lower, core.upper).astype(kind)
-            ),
-            lambda state: slack.expand(inner.decode(state)),
+            lambda state: inner.encode(np.clip(state[kept], core.lower, core.upper).astype(kind)),
+            lambda state: expand(inner.decode(state)),
             exact=False,
         )
         return [searched, exact]
@@ -72,13 +80,10 @@ class ProgramTask(Task):
         return state + 0.0  # without negative zeros
 
     def verdict(self, best: np.ndarray, bound: float) -> dict[str, Any]:
-        energy = min(self.energy(best), INFEASIBLE)
-        proved = not self.size or (
-            energy <= bound and (energy < INFEASIBLE) == (bound < INFEASIBLE)
-        )
-        if energy < INFEASIBLE:
+        if (energy := self.energy(best)) < INFEASIBLE:
+            proved = not self.size or meets(energy, bound, self.rounding)
             return {"status": "optimal" if proved else "feasible"}
-        return {"status": "infeasible" if proved else "unknown"}
+        return {"status": "infeasible" if bound >= INFEASIBLE or not self.size else "unknown"}
 
     def finishing_seconds(self, rows: int) -> float:
         program = self._program

@@ -1,13 +1,13 @@
 """The table of searchers. A form gets the first kind of network that applies, and every move."""
 
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from .._call.runtime import Runtime
 from .._networks.constraint.implied import Implied
-from .._networks.constraint.weighted_rows import ConstraintPopulation
+from .._networks.constraint.population import ConstraintPopulation
+from .._networks.descent.population import DescentPopulation, is_flat
 from .._networks.exact.subproblems import Subproblems
 from .._networks.exact.whole import BranchAndCut
 from .._networks.higher_order.term_lanes import HigherOrderPopulation
@@ -45,7 +45,11 @@ def searchers_for(
     swarms, moves, settings = list[Searcher](), list[Searcher](), runtime.settings
     for form in forms:
         problem = form.problem
-        for kind in islice((kind for kind in KINDS if kind.applies(problem, settings)), 1):
+        kinds = [kind for kind in KINDS if kind.applies(problem, settings)][:1]
+        # A poll of a small model is too brief for weights to learn.
+        if not polling and DescentPopulation.applies(problem, settings):
+            kinds.insert(0 if is_flat(problem) else 1, DescentPopulation)
+        for kind in kinds:
             starts = [form.encode(state) for state in initial]
             if isinstance(problem, Quadratic) and problem.ground_state is not None:
                 starts.append(problem.ground_state)

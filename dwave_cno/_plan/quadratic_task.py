@@ -21,6 +21,7 @@ from .._problems.quadratic import Model
 from .task import Task
 
 Groups = str | list[np.ndarray] | None  # "auto", the caller's groups, or none
+_FINEST = 0.01  # of a recovered objective's smallest cost
 _SLOW_BUILDING_SECONDS = 0.01  # beyond this, a call that has to stop skips the networks
 
 
@@ -28,7 +29,7 @@ class QuadraticTask(Task):
     def __init__(self, model: Model, parts: list[np.ndarray] | None, groups: Groups) -> None:
         self.size = model.size
         self.rounding = 2.0**-50 * (abs(model.offset) + float(np.abs(model.linear).sum()))
-        self._model, self._groups = model, groups
+        self._model, self._groups, self._energy = model, groups, model.energy
         self._given = None if parts is None else given_batches(model, parts)
         self._order = np.arange(model.size, dtype=np.uint32)
         self._keep_ties = False
@@ -68,6 +69,11 @@ class QuadraticTask(Task):
         exact = [
             replace(f, problem=Exact(f.problem)) for f in forms if isinstance(f.problem, Program)
         ]
+        # Penalties on wide integers are so large that their rounding could hide the objective.
+        for costs in (np.abs(form.problem.program.objective.linear) for form in exact[:1]):
+            if self.rounding > (finest := _FINEST * costs[costs > 0].min(initial=np.inf)):
+                self.rounding, self._energy = finest, model.precise_energy
+                plain = replace(plain, exact=False)
         if settings.leaves_the_search_to_us and enabled("enumeration"):
             for form in exact:
                 if (state := lowest_priced_state(form.problem.program)) is not None:
@@ -75,7 +81,7 @@ class QuadraticTask(Task):
         return [*forms, plain, *exact[:1]]
 
     def energy(self, state: np.ndarray) -> float:
-        return self._model.energy(state)
+        return self._energy(state)
 
     def random_state(self, rng: np.random.Generator) -> np.ndarray:
         return random_states(rng, 1, self.size)[0]

@@ -80,7 +80,7 @@ def _first_pool(
     task: Task, initial: np.ndarray, searchers: list[Searcher], runtime: Runtime
 ) -> Pool:
     """Moves and rows need a state, even if no swarm runs."""
-    pool = Pool(task.energy, task.rounding)
+    pool = Pool(task.energy, task.rounding, task.bound)
     if runtime.settings.method != "paper":
         swarming = searchers and isinstance(searchers[0], Swarm)
         for state in initial if len(initial) or swarming else [task.random_state(runtime.rng)]:

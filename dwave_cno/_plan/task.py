@@ -1,5 +1,6 @@
 """What the search needs to know of a caller's problem."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
@@ -18,6 +19,7 @@ class Task(ABC):
     rounding = 0.0  # energies this close count as equal
     num_rows = 0  # constraints, for each of which a row gets a verdict
     provable = False  # whether a searcher may prove a state optimal
+    bound = -math.inf  # no energy is lower
     num_batches = 0
     structure: dict[str, Any] | None = None
     starts: tuple[np.ndarray, ...] = ()  # good states that `forms` has constructed

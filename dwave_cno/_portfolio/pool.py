@@ -7,8 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._problems.forms import Form
+from .._problems.program import INFEASIBLE
 
 CAPACITY = 5
+
+
+def meets(energy: float, bound: float, rounding: float) -> bool:
+    """Whether a feasible state's energy is as low as a bound."""
+    return -math.inf < bound < INFEASIBLE and energy <= bound + rounding + 1e-13 * abs(bound)
 
 
 class Candidate(NamedTuple):
@@ -22,14 +28,20 @@ class Pool:
     Energies within `rounding` count as equal.
     """
 
-    def __init__(self, judge: Callable[[np.ndarray], float], rounding: float) -> None:
+    def __init__(
+        self, judge: Callable[[np.ndarray], float], rounding: float, bound: float = -math.inf
+    ) -> None:
         self._judge, self.rounding = judge, rounding
         self.best: list[Candidate] = []
-        self.bound = -math.inf  # no energy is lower, by a proof
+        self.bound = bound  # no energy is lower, by a proof
 
     @property
     def record(self) -> float:
         return self.best[0].energy if self.best else math.inf
+
+    @property
+    def is_optimal(self) -> bool:
+        return meets(self.record, self.bound, self.rounding)
 
     def beats(self, energy: float) -> bool:
         return self.record < energy - self.rounding

@@ -12,6 +12,9 @@ class Searcher(ABC):
 
     name: str
     prior: float  # its weight while it has no recent records
+    mending_prior = 0.0  # and its least weight while nothing is feasible
+    trust = 1.0  # a factor on its merit, if its many small gains say little of where it will end
+    least_share = 0.0  # of the time, if its gains come too late to be judged by
     setup_seconds = 0.0  # an estimate, for `prepare`
     payback_seconds = 0.0  # it is not worth starting without so much time to go on in
     default_seconds = 0.0  # what it adds to the budget of a call that has no time limit

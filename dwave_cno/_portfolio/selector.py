@@ -7,11 +7,13 @@ weight. The next turn goes to the searcher that will be the first to have saved 
 from collections.abc import Iterator
 
 from .._call.budget import Budget
+from .._problems.program import INFEASIBLE
 from .merit import Merits
 from .searcher import SHORTEST_TURN, Searcher
 
 _CURIOSITY = 0.2  # of the heaviest weight is the least one, and that falls with every turn
 _NEARLY_ALL = 0.9
+_MENDING_MERIT = 0.15
 
 
 class Selector:
@@ -19,7 +21,7 @@ class Selector:
         self._budget, self._turns = budget, dict.fromkeys(searchers, 0)
         self._spent = dict.fromkeys(searchers, 0.0)  # on searching, without the set-up
         self._credits, self._shares = dict.fromkeys(searchers, 0.0), dict[Searcher, float]()
-        self._merits = Merits(self._spent)
+        self._merits, self._mending = Merits(self._spent), False
 
     def iteration(self) -> Iterator[tuple[Searcher, float]]:
         """Yield searchers and their seconds. Each turn must be reported before the next."""
@@ -42,11 +44,16 @@ class Selector:
         self._spent[searcher] += max(seconds, 1e-9)
 
     def reward(self, searcher: Searcher, gain: float, record: float) -> None:
+        self._mending = record >= INFEASIBLE
         if gain := max(gain, searcher.promise):
             self._merits.note(searcher, gain, record)
 
     def _shares_of_time(self) -> dict[Searcher, float]:
-        weights = {s: s.prior + merit for s, merit in self._merits.now().items() if not s.done}
+        weights = {s: self._weight(s, m) for s, m in self._merits.now().items() if not s.done}
+        total = sum(weights.values())
+        weights = {
+            s: max(w, (total - w) * s.least_share / (1 - s.least_share)) for s, w in weights.items()
+        }
         heaviest = max(weights, key=weights.__getitem__)
         sure = heaviest if any(map(self._turns.get, weights)) else next(iter(weights))
         least = _CURIOSITY * weights[heaviest]
@@ -54,6 +61,15 @@ class Selector:
         income = self._budget.left() / sum(weights.values())
         weights = {s: w for s, w in weights.items() if s is sure or self._can_pay(s, w * income)}
         return {searcher: weight / sum(weights.values()) for searcher, weight in weights.items()}
+
+    def _weight(self, searcher: Searcher, merit: float) -> float:
+        """A smaller violation says little about who will be the first to have none."""
+        if self._mending:
+            return (
+                max(searcher.prior, searcher.mending_prior)
+                + _MENDING_MERIT * searcher.trust * merit
+            )
+        return searcher.prior + searcher.trust * merit
 
     def _can_pay(self, searcher: Searcher, income: float) -> bool:
         """Whether it can afford a turn before the end, and has the time to profit from a set-up."""

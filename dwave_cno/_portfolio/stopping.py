@@ -35,7 +35,7 @@ class Stopping:
         pool, threshold = self._pool, self._settings.energy_threshold
         if threshold is not None and pool.record - pool.rounding <= threshold:
             return "energy_threshold"
-        if -math.inf < pool.bound < INFEASIBLE:
+        if pool.is_optimal:
             return "proof"
         return self._clock.halt_reason if self._clock.halted() else None
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._kernels.jit import kernel
-from .quadratic import Arrays, Model
+from .quadratic import Arrays, Model, two_sum
 
 
 def descend(model: Model, order: np.ndarray, state: np.ndarray, keep_ties: bool) -> None:
@@ -63,14 +63,10 @@ def _sweep(
         if not stale[i]:
             continue
         stale[i] = False
-        # Knuth's two-sum keeps what rounding drops, so the field is right to the last bit.
         field, dropped, size = linear[i], 0.0, abs(linear[i])
         for k in range(indptr[i], indptr[i + 1]):
             term = weights[k] * state[indices[k]]
-            total = field + term
-            part = total - field
-            dropped += (field - (total - part)) + (term - part)
-            field, size = total, size + abs(term)
+            (field, dropped), size = two_sum(field, dropped, term), size + abs(term)
         field += dropped
         # Biases such as 0.1 + 0.2 - 0.3 make a tie, though their doubles do not cancel.
         tie = size * 2.0**-52

@@ -1,7 +1,7 @@
 """A constrained quadratic model as plain arrays."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -124,6 +124,28 @@ class Program:
     def binding(self) -> np.ndarray:
         """Which rows are meant to hold."""
         return np.isinf(self.limits.price) | self.penalised
+
+    @cached_property
+    def hardened(self) -> "Program":
+        """The program with every binding row as a hard one."""
+        if not self.penalised:
+            return self
+        # Slack leaves each inequality a second limit that always holds, which hinders HiGHS.
+        (low, high, *_), (_, column, value) = self.limits, self.terms
+        ends = np.sort([value * self.lower[column], value * self.upper[column]], axis=0)
+        lowless = (low < high) & (self.row_sums(ends[0]) >= low) & (high < np.inf)
+        topless = (low < high) & (self.row_sums(ends[1]) <= high) & ~lowless & (low > -np.inf)
+        limits = self.limits._replace(
+            low=np.where(lowless, -np.inf, low),
+            high=np.where(topless, np.inf, high),
+            price=np.full(self.num_rows, np.inf),
+        )
+        return replace(self, limits=limits, penalised=False)
+
+    @cached_property
+    def group_of(self) -> np.ndarray:
+        """The row of each variable's one-hot group, or -1."""
+        return np.append(self.groups, -1)[self.sets(self.groups).index(self.size)]
 
     @cached_property
     def by_row(self) -> Lines:

@@ -8,7 +8,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .._kernels.jit import kernel, require_compiler
+from .._kernels.jit import helper, kernel, require_compiler
 
 # A model as kernels take it: `indptr`, `indices`, `weights` and `linear`.
 Arrays = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
@@ -155,6 +155,13 @@ class Model:
         shifts = self.indptr[neurons] - (np.cumsum(degrees) - degrees)
         return np.arange(degrees.sum()) + np.repeat(shifts, degrees)
 
+    def full_rows(self, neurons: np.ndarray) -> np.ndarray:
+        """Return these neurons' couplings with every neuron."""
+        rows = np.zeros((len(neurons), self.size))
+        for row, neuron in zip(rows, neurons, strict=True):
+            row[self.indices[self.row(neuron)]] = self.weights[self.row(neuron)]
+        return rows
+
     def strongest(self, neurons: np.ndarray) -> np.ndarray:
         """Return the size of each one's largest coupling."""
         sizes, degrees = np.zeros(len(neurons)), self.degrees[neurons]
@@ -198,6 +205,30 @@ class Model:
 
     def energy(self, state: np.ndarray) -> float:
         return self.offset + float((self.fields(state) + self.linear)[state == 1].sum()) / 2
+
+    def precise_energy(self, state: np.ndarray) -> float:
+        """Return the energy to the last bit, however large the terms are that cancel."""
+        return _precise_energy(self.arrays, state, self.offset)
+
+
+@helper
+def two_sum(total: float, dropped: float, term: float) -> tuple[float, float]:
+    """Add a term, and keep apart what rounding drops, by Knuth's method."""
+    added = total + term
+    part = added - total
+    return added, dropped + ((total - (added - part)) + (term - part))
+
+
+@kernel
+def _precise_energy(model: Arrays, state: np.ndarray, offset: float) -> float:
+    indptr, indices, weights, linear = model
+    total, dropped = offset, 0.0
+    for i in range(len(state)):
+        if state[i]:
+            total, dropped = two_sum(total, dropped, linear[i])
+            for k in range(indptr[i], indptr[i + 1]):
+                total, dropped = two_sum(total, dropped, weights[k] * state[indices[k]] / 2)
+    return total + dropped
 
 
 @kernel

@@ -30,14 +30,13 @@ class Swarm(Searcher):
     it asks for no more than that, and its first iterations are independent of each other.
     """
 
-    prior = 0.25
-
     def __init__(
         self, population: Population, form: Form, runtime: Runtime, judging: float, polling: float
     ) -> None:
         self.population, self._form, self._runtime = population, form, runtime
         self.name, self.due = population.name, runtime.settings.counts_iterations or polling > 0
-        self.setup_seconds = population.setup_seconds
+        self.prior, self.mending_prior = population.prior, population.mending_prior
+        self.trust, self.setup_seconds = population.trust, population.setup_seconds
         self.default_seconds = min(population.default_seconds, polling or math.inf)
         self.default_seconds += population.setup_seconds
         self._polls, self._votes = _POLLS * (polling > 0), list[float]()

@@ -11,7 +11,9 @@ import dimod
 from dwave_cno import read_bqm, read_model, tsp
 
 from . import (
+    converted_models,
     cqm_models,
+    decision_models,
     held_out_models,
     instances,
     penalty_models,
@@ -41,6 +43,14 @@ class Case(NamedTuple):
 
 def _generated(family: str, make: Callable[..., Any], size: int, best: float | None = None) -> Case:
     return Case(family, f"{make.__name__}({size})", partial(make, size, 1), best)
+
+
+def _three_seeds(
+    family: str, make: Callable[..., Any], size: int, best: float | None
+) -> Iterator[Case]:
+    yield (first := _generated(family, make, size, best))
+    for seed in (2, 3):
+        yield Case(f"{family}-more", f"{first.name}, seed {seed}", partial(make, size, seed))
 
 
 def _files(
@@ -115,17 +125,42 @@ def _constrained(data: Path) -> Iterator[Case]:
         (cqm_models.unit_commitment, 20, 1195354),
         (cqm_models.portfolio, 50, -1480.9),
     ):
-        yield _generated("users", make, size, best)
-        for seed in (2, 3):
-            yield Case(
-                "users-more", f"{make.__name__}({size}), seed {seed}", partial(make, size, seed)
-            )
+        yield from _three_seeds("users", make, size, best)
     yield from _files(data, "gap", programs.assignment)
     yield from _files(data, "mknap", programs.knapsack, -1)
     yield from _files(data, "scp", programs.set_cover)
     yield from _files(data, "qplib", read_model)
     yield from _files(data, "qoblib", read_model, pattern="*.lp.xz")
     yield from _files(data, "miplib", read_model)
+
+
+def _decisions(data: Path) -> Iterator[Case]:
+    for make, size, best in (
+        (decision_models.fewest_colours, 80, 9),
+        (decision_models.p_centre, 80, 210),
+        (decision_models.latin_square, 35, 0),
+        (decision_models.strip_packing, 35, 117),
+        (decision_models.flexible_shop, 12, 103),
+        (decision_models.project_schedule, 30, 49),
+        (decision_models.linear_ordering, 40, -2677),
+        (decision_models.batch_plan, 15, 68438),
+        (decision_models.index_tracking, 100, 14.5),
+    ):
+        yield from _three_seeds("decisions", make, size, best)
+    for size in (6, 8, 10):
+        for case in _three_seeds("timed-shops", decision_models.timed_job_shop, size, 0):
+            yield case._replace(best=0)
+    yield from _files(data, "integer", read_model)
+
+
+def _converted(data: Path) -> Iterator[Case]:
+    for folder in ("miplib", "integer"):
+        for case in _files(
+            data, folder, lambda path: converted_models.flattened(read_model(path))[0]
+        ):
+            # The energy of network05's BQM is mostly rounding. The section `converted` has it.
+            if case.name in converted_models.NAMES and case.name != "network05":
+                yield case._replace(family="converted", name=f"{case.name} as a BQM", seconds=3.0)
 
 
 def _polynomials(data: Path) -> Iterator[Case]:
@@ -153,6 +188,8 @@ def cases(data: Path) -> Iterator[Case]:
     yield from _users_qubos(data)
     yield from _classic_qubos(data)
     yield from (case._replace(seconds=2.0) for case in _constrained(data))
+    yield from (case._replace(seconds=2.0) for case in _decisions(data))
+    yield from _converted(data)
     yield from _polynomials(data)
     yield from _held_out()
     for case in _files(data, "tsplib", tsp.read):

@@ -37,11 +37,11 @@ class Cliques(NamedTuple):
     weights: np.ndarray  # the couplings without them
 
 
-def proposals(model: Model, hurried: Callable[[], bool]) -> Iterator[Cliques]:
-    """Yield the cliques in each range of coupling strength that could be a penalty's."""
-    if not enabled("cliques"):
+def proposals(model: Model, neurons: np.ndarray, hurried: Callable[[], bool]) -> Iterator[Cliques]:
+    """Yield these neurons' cliques in each range of coupling strength that could be a penalty's."""
+    if not (len(neurons) and enabled("cliques")):
         return
-    sample = np.random.default_rng(0).choice(model.size, min(model.size, _SAMPLED_NEURONS), False)
+    sample = np.random.default_rng(0).choice(neurons, min(len(neurons), _SAMPLED_NEURONS), False)
     links, members = np.zeros(model.size, np.int64), np.empty(model.size, np.int64)
     for low, high, smallest in _bands(model, sample):
         band = _Band(*model.rows, low, high)
@@ -59,7 +59,7 @@ def proposals(model: Model, hurried: Callable[[], bool]) -> Iterator[Cliques]:
             count, visit, patience = _peel(*peeling, count, visit, patience)
         sets = Sets(found[: bounds[count]].copy(), np.diff(bounds[: count + 1]))
         peeled = Cliques(sets, strengths[:count].copy(), band.weights)
-        covers = len(np.unique(sets.members)) >= _SMALLEST_COVERAGE * model.size
+        covers = len(np.unique(sets.members)) >= _SMALLEST_COVERAGE * len(neurons)
         if covers and (model.size > _FEW_NEURONS or _repeats_strengths(peeled)):
             yield peeled
 

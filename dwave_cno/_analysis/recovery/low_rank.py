@@ -46,9 +46,7 @@ def _rank(model: Model) -> int:
     """Return the rank of a block that misses the unknown diagonal, or 0 if it is not low."""
     side = min(_BLOCK, model.size // 2)
     rows, columns = np.split(np.random.default_rng(0).permutation(model.size)[: 16 * side], [side])
-    block = np.zeros((side, model.size))
-    for dense, neuron in zip(block, rows, strict=True):
-        dense[model.indices[model.row(neuron)]] = model.weights[model.row(neuron)]
+    block = model.full_rows(rows)
     # A threaded BLAS can stall for many milliseconds on a busy machine, so this does without.
     block = block[:, columns] / (np.abs(block).max() or 1.0)
     squares = np.linalg.eigvalsh(np.einsum("ik,jk->ij", block, block))[::-1]

@@ -1,7 +1,7 @@
 """Weighted rows, each read off one *pivot*: a neuron that is in no other row, such as a slack bit.
 
-A pivot's couplings are the row's coefficients, times one number. Any triangle with two other
-members of the row gives that number, unless another term also couples those two.
+A pivot's couplings are the row's coefficients, times one number. Its coupling with a twin gives
+that number. So does any triangle with two other members, unless another term also couples the two.
 """
 
 import itertools
@@ -17,14 +17,16 @@ from ..._problems.quadratic import Model
 from ..._problems.sets import Sets
 from ..._problems.units import common_unit
 from .remainder import ROUNDING, Remainder
+from .twins import twin_ratio
 
 _PATIENCE = 48  # pivots that may fail in a row
 _SAMPLED_PAIRS = 16
+_LONG_ROW = 200  # a shorter one is so quick to search for twins that a failure does not count
 
 
-class _Pivots(NamedTuple):
-    order: np.ndarray  # -1 parts the likely ones from the rest
-    keys: np.ndarray  # equal for twins
+# What shows a pivot: that it is slack's smallest digit; its triangles; or just that it has a twin.
+# The last makes a step of Cholesky's method, which finds the squares in any sum of squares.
+SLACK, TRIANGLES, ANY_TWIN = range(3)
 
 
 class _Found(NamedTuple):
@@ -32,9 +34,10 @@ class _Found(NamedTuple):
     values: np.ndarray  # the pivot's is 1
     bounds: np.ndarray
     prices: np.ndarray
+    used: np.ndarray  # which neurons are in those rows
 
 
-def peel_pivot_rows(remainder: Remainder) -> None:
+def peel_pivot_rows(remainder: Remainder, *rules: int) -> None:
     model = remainder.model
     room = min(len(model.weights), 64 * model.size) + model.size
     found = _Found(
@@ -42,13 +45,19 @@ def peel_pivot_rows(remainder: Remainder) -> None:
         np.empty(room),
         np.zeros(model.size + 1, np.int64),
         np.empty(model.size),
+        np.zeros(model.size, bool),
     )
-    shares, degrees = np.zeros(model.size), model.degrees.copy()
-    table = Couplings(*model.rows, np.zeros((0, 0)))
-    if not _peel(table, _likely_pivots(model, 2000), degrees, shares, found, True):
+    shares, table = np.zeros(model.size), Couplings(*model.rows, np.zeros((0, 0)))
+    degrees = (
+        model.row_sums(model.weights != 0).astype(int) if len(remainder) else model.degrees.copy()
+    )
+    likely = _likely_pivots(model, degrees, 2000)
+    if not any(_peel(table, likely, degrees, shares, found, rule, -1) for rule in rules):
         return
-    table = table._replace(weights=model.weights.copy())
-    count = _peel(table, _likely_pivots(model, model.size), degrees, shares, found, False)
+    table, count = table._replace(weights=model.weights.copy()), 0
+    for rule in rules:
+        pivots = _likely_pivots(model, degrees, model.size)
+        count = _peel(table, pivots, degrees, shares, found, rule, count)
     bounds, prices = found.bounds[: count + 1], found.prices[:count]
     sets = Sets(found.members[: bounds[-1]].copy(), np.diff(bounds))
     values = found.values[: bounds[-1]].copy()
@@ -69,18 +78,22 @@ def peel_pivot_rows(remainder: Remainder) -> None:
     remainder.add(table.weights, sets, values, limits)
 
 
-def _likely_pivots(model: Model, most: int) -> _Pivots:
-    """Order neurons by degree, but first those whose rows start as a multiple of another's."""
-    neurons = np.flatnonzero(model.degrees > 1)
-    ranks = model.degrees[neurons] + np.random.default_rng(0).random(len(neurons))
-    lowest = np.argpartition(ranks, most)[:most] if len(neurons) > most else np.arange(len(neurons))
-    order = neurons[lowest[np.argsort(ranks[lowest])]]
-    first, keys = model.indptr[order], np.full(model.size, np.nan)
+def _likely_pivots(model: Model, degrees: np.ndarray, most: int) -> np.ndarray:
+    """Order neurons by degree, but first those whose rows start as a multiple of another's.
+
+    A -1 parts these from the rest. Among twins, the smallest digit comes first.
+    """
+    neurons = np.flatnonzero(degrees > 1)
+    if len(neurons) > most:
+        ranks = degrees[neurons] + np.random.default_rng(0).random(len(neurons))
+        neurons = neurons[np.argpartition(ranks, most)[:most]]
+    order = neurons[np.lexsort((model.reach[neurons], degrees[neurons]))]
+    first = model.indptr[order]
     with np.errstate(all="ignore"):
         ratios = (model.weights[first] / model.weights[first + 1]).astype(np.float32)
-    keys[order] = ratios + np.pi * model.indices[first] + np.e * 1e-3 * model.degrees[order]
-    _, places, counts = np.unique(keys[order], return_inverse=True, return_counts=True)
-    return _Pivots(np.concatenate([order[counts[places] > 1], [-1], order]), keys)
+    keys = ratios + np.pi * model.indices[first] + np.e * 1e-3 * degrees[order]
+    _, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    return np.concatenate([order[counts[places] > 1], [-1], order])
 
 
 @helper
@@ -88,50 +101,56 @@ def _close(left: float, right: float) -> bool:
     return abs(left - right) <= 1e-10 * abs(right)
 
 
-@kernel
-def _curvature(
-    table: Couplings, members: np.ndarray, values: np.ndarray, keys: np.ndarray
+@helper
+def _twin_curvature(
+    table: Couplings, members: np.ndarray, values: np.ndarray, degrees: np.ndarray
 ) -> float:
-    """Return the D for which couplings are `values[j] · values[k] / D`, or 0."""
-    count, random, best, votes = len(members), np.uint64(1), 0.0, 0
-    tries = 6
-    # A twin, which is in no other row either, agrees on D with every member.
-    for twin in range(count):
-        if twin and (keys[members[twin]] != keys[members[0]] or tries == 0):
-            continue
-        agreed, tries = 0, tries - 1
-        for trial in range(_SAMPLED_PAIRS):
-            random = advance(random)
-            j = twin if twin else 1 + below(random, count - 1)
-            random = advance(random)
-            k = 1 + (j + below(random, count - 2)) % (count - 1)
-            weight = coupling(table, members[j], members[k])
-            if weight == 0:
-                return 0.0
-            curvature = values[j] * values[k] / weight
-            if votes == 0 or trial == 0:
-                best, votes, agreed = curvature, 0, 0
-            votes += 1 if _close(curvature, best) else -1
-            agreed += _close(curvature, best)
-            if twin and agreed <= trial:
-                break
-        if best > 0 and agreed >= _SAMPLED_PAIRS - 3:
-            return best
+    """Return the pivot's coupling with itself, if it has a twin, and else 0."""
+    for k in range(1, len(members)):
+        if degrees[members[k]] == degrees[members[0]]:
+            ratio = twin_ratio(table, members[0], members[k])
+            if ratio * values[k] > 0:
+                return values[k] / ratio
     return 0.0
+
+
+@helper
+def _voted_curvature(table: Couplings, members: np.ndarray, values: np.ndarray) -> float:
+    """Return the D for which nearly all couplings are `values[j] · values[k] / D`, or 0."""
+    count, random, best, votes, agreed = len(members), np.uint64(1), 0.0, 0, 0
+    for _ in range(_SAMPLED_PAIRS):
+        random = advance(random)
+        j = 1 + below(random, count - 1)
+        random = advance(random)
+        k = 1 + (j + below(random, count - 2)) % (count - 1)
+        weight = coupling(table, members[j], members[k])
+        if weight == 0:
+            return 0.0
+        curvature = values[j] * values[k] / weight
+        if votes == 0:
+            best, agreed = curvature, 0
+        votes += 1 if _close(curvature, best) else -1
+        agreed += _close(curvature, best)
+    # A short row's few triangles may all lie in another row too. Then equal couplings mean ones.
+    equal = abs(values[1]) == abs(values[2]) == abs(values[count - 1])
+    if count <= 4 and equal and _close(2 * best, abs(values[1])):
+        return 2 * best
+    return best if best > 0 and agreed >= _SAMPLED_PAIRS - 3 else 0.0
 
 
 @kernel
 def _peel(
     table: Couplings,
-    pivots: _Pivots,
+    pivots: np.ndarray,
     degrees: np.ndarray,
     shares: np.ndarray,
     found: _Found,
-    dry: bool,
+    rule: int,
+    count: int,
 ) -> int:
-    """Subtract the pivots' rows, and return their number. If `dry`, only look for one."""
-    count, patience = 0, _PATIENCE
-    for pivot in pivots.order:
+    """Subtract more rows, and return their number. With a `count` of -1, only look for one."""
+    dry, count, patience = count < 0, max(count, 0), _PATIENCE
+    for pivot in pivots:
         start = found.bounds[count]
         if pivot < 0:
             patience = _PATIENCE
@@ -139,21 +158,24 @@ def _peel(
             pivot < 0
             or patience < 0
             or degrees[pivot] < 2
+            or (rule == SLACK and found.used[pivot])  # its couplings may have cancelled
             or start + degrees[pivot] >= len(found.members)
         ):
             continue
-        patience -= 1
-        found.members[start], end, lowest = pivot, start + 1, True
+        patience -= rule != SLACK or degrees[pivot] > _LONG_ROW
+        found.members[start], end, lowest, weakest = pivot, start + 1, True, np.inf
         for k in range(table.indptr[pivot], table.indptr[pivot + 1]):
             if table.weights[k] and end < len(found.members):
                 found.members[end], found.values[end] = table.indices[k], table.weights[k]
                 lowest &= degrees[table.indices[k]] >= degrees[pivot]
-                end += 1
+                end, weakest = end + 1, min(weakest, abs(table.weights[k]))
         members, values = found.members[start:end], found.values[start:end]
-        curvature = (
-            _curvature(table, members, values, pivots.keys) if lowest and end - start > 2 else 0.0
-        )
-        if curvature == 0:
+        if end - start < 3 or not (lowest or rule == SLACK):
+            continue
+        curvature = 0.0 if rule == TRIANGLES else _twin_curvature(table, members, values, degrees)
+        if rule != SLACK:
+            curvature = curvature or _voted_curvature(table, members, values)
+        if curvature == 0 or (rule == SLACK and curvature > weakest * (1 + 1e-9)):
             continue
         if dry:
             return 1
@@ -169,7 +191,7 @@ def _peel(
                     degrees[i] += np.int64(left != 0) - np.int64(table.weights[k] != 0)
                     table.weights[k] = left
         for i in members:
-            shares[i] = 0.0
+            shares[i], found.used[i] = 0.0, True
         found.prices[count], found.bounds[count + 1] = curvature / 2, end
         count, patience = count + 1, patience + 9
     return count

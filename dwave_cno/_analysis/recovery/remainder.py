@@ -10,6 +10,7 @@ from ..._problems.sets import Sets
 
 ROUNDING = 1e-12  # relative errors up to this are taken for rounding
 _SMALLEST_COVERAGE = 0.1
+_WEAKEST_PENALTY = 0.125  # of the rows' prices. dimod makes those ten times the objective.
 
 
 class Remainder:
@@ -59,11 +60,32 @@ class Remainder:
             and np.mean(after < 0.75 * before) > 0.6
         )
 
+    def coupled(self) -> np.ndarray:
+        """Return the neurons that have couplings left."""
+        model = self.model
+        return np.flatnonzero(model.row_sums(model.weights != 0) if self._rows else model.degrees)
+
+    def is_dense(self) -> bool:
+        """Whether most pairs of those neurons are coupled."""
+        weights = self.model.weights
+        count = np.count_nonzero(weights) if self._rows else len(weights)
+        return bool(count > len(self.coupled()) ** 2 / 2)
+
+    def leaves_penalties(self) -> bool:
+        """Whether some couplings that are left are about as strong as those of the rows."""
+        prices = [limits.price.min() for _, _, limits in self._rows if len(limits.price)]
+        weights, weakest = self.model.weights, _WEAKEST_PENALTY * min(prices, default=0.0)
+        return bool(weights.max(initial=0.0) > weakest or weights.min(initial=0.0) < -weakest)
+
+    def noise(self) -> np.ndarray:
+        """Bound what rounding may have left of the penalties in each linear bias."""
+        original = self.original
+        scale = np.abs(original.linear) + original.row_sums(np.abs(original.weights))
+        return 1e-14 * scale * ((scale >= 2.0**53) | (self.model.linear % 1 != 0))
+
     def program(self) -> Program:
         original, model = self.original, self.model
-        # What is left of a penalty after rounding is no objective.
-        scale = np.abs(original.linear) + original.row_sums(np.abs(original.weights))
-        linear = np.where(np.abs(model.linear) > 1e-14 * scale, model.linear, 0.0)
+        linear = np.where(np.abs(model.linear) > self.noise(), model.linear, 0.0)
         weights = np.where(
             np.abs(model.weights) > ROUNDING * np.abs(original.weights), model.weights, 0.0
         )

@@ -32,7 +32,6 @@ VARIABLE = np.dtype(
 )
 # A variable's place in a row. In a row with products, `slope` follows the other factors.
 ENTRY = np.dtype([("slope", "f8"), ("row", "u4"), ("slot", "i4")], align=True)
-LINK = np.dtype([("value", "f8"), ("entry", "u4")], align=True)
 ROW = np.dtype(
     [
         ("activity", "f8"),

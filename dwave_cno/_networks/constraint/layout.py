@@ -1,12 +1,11 @@
 """Lays a program out as the arrays of a network."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..._call.switches import enabled
 from ..._problems.couplings import lookup_table
-from ..._problems.program import Program, RowLimits
+from ..._problems.entries import Entries, without_rivals
+from ..._problems.program import Program
 from .arrays import (
     BINARY,
     CHANGE,
@@ -14,7 +13,6 @@ from .arrays import (
     FULL_PRICE,
     INTEGER,
     ITEM,
-    LINK,
     LOG,
     LONGEST_CHAIN,
     REAL,
@@ -32,41 +30,20 @@ class Layout:
     """Builds networks for one program."""
 
     def __init__(self, program: Program) -> None:
-        self.program, size, pairs = program, program.size, program.products
-        grouped = np.zeros(program.num_rows, bool)
-        grouped[program.groups] = True
-        # A factor of a product needs an entry, even without a linear term.
-        row = np.concatenate([program.terms.row, pairs.row, pairs.row])
-        column = np.concatenate([program.terms.column, pairs.left, pairs.right])
-        keys = (2 * column + grouped[row]) * max(program.num_rows, 1) + row
-        _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
-        row, self._owners = row[firsts], column[firsts]
-        linear, left, right = np.split(places, np.cumsum([len(program.terms.row), len(pairs.row)]))
+        self.program, self.group_of = program, program.group_of
+        self._places = places = Entries(program, lambda row, i: self.group_of[i] == row, 2)
+        row, self._owners = places.row, places.column
         self._entries = np.zeros(len(row), ENTRY)
-        self._entries["row"], self._entries["slope"][linear] = row, program.terms.value
-
-        square = pairs.left == pairs.right
-        self._curvatures = np.bincount(
-            left[square], pairs.value[square], len(row) * (len(pairs.row) > 0)
-        ).astype(float)
-        sources = np.append(pairs.left[~square], pairs.right[~square])
-        order = np.argsort(sources, kind="stable")
-        self._links, self._sources = np.zeros(len(order), LINK), sources[order]
-        self._links["entry"] = np.append(right[~square], left[~square])[order]
-        self._links["value"] = np.tile(pairs.value[~square], 2)[order]
+        self._entries["row"] = row
         # Entries that can push their row either way stay in both of its stacks.
         self._entries["slot"] = np.where(program.binary[self._owners], 0, -1)
-        self._entries["slot"][np.append(left, right)] = -1
+        self._entries["slot"][places.factors] = -1
 
-        self._variables = variables = np.zeros(size, VARIABLE)
-        bounds = np.searchsorted(self._owners, np.arange(size + 1))
-        variables["group"] = -1
-        variables["group"][self._owners[grouped[row]]] = row[grouped[row]]
-        self.group_of = variables["group"]
-        variables["first"], variables["last"] = bounds[:-1], bounds[1:]
-        variables["priced"] = bounds[1:] - (variables["group"] >= 0)
-        bounds = np.searchsorted(self._sources, np.arange(size + 1))
-        variables["first_link"], variables["last_link"] = bounds[:-1], bounds[1:]
+        self._variables = variables = np.zeros(program.size, VARIABLE)
+        variables["group"] = self.group_of
+        variables["first"], variables["priced"], variables["last"] = places.bounds
+        variables["first_link"] = places.link_bounds[:-1]
+        variables["last_link"] = places.link_bounds[1:]
         variables["square"] = program.squares
         variables["lower"], variables["upper"] = program.lower, program.upper
         variables["kind"] = np.where(
@@ -76,22 +53,12 @@ class Layout:
         self._rows = np.zeros(program.num_rows, ROW)
         for name, values in program.limits._asdict().items():
             self._rows[name] = values
-        # A real can meet a row exactly, and must not make a profit of its tolerance.
-        movable = ~program.integral & (program.lower < program.upper)
-        exact = row[movable[self._owners]]
-        strict = RowLimits.of(*program.limits[:4]).tolerance
-        self._rows["tolerance"][exact] = np.minimum(strict, program.limits.tolerance)[exact]
+        self._rows["tolerance"] = places.tolerances()
         self._stacks = np.zeros(2 * program.num_rows, STACK)
         lengths = np.repeat(np.bincount(row, minlength=program.num_rows), 2)
         self._stacks["base"] = np.cumsum(lengths) - lengths
-        # Two members of a group are never on together, so their coupling never counts.
-        model, groups = program.objective, self.group_of
-        apart = (groups[model.indices] < 0) | (
-            groups[model.indices] != np.repeat(groups, model.degrees)
-        )
-        if not apart.all():
-            model = replace(model, weights=model.weights * apart).restricted(np.ones(size, bool))
-        self._objective, self._couplings = model, lookup_table(model)
+        self._objective = without_rivals(program).objective
+        self._couplings = lookup_table(self._objective)
         self._members, self._rivals_meet = self._member_table()
         self.step = self._typical_step()
         self._rows["usual"] = self._usual_weights()
@@ -103,10 +70,7 @@ class Layout:
         """Return a network in this state. Its kernels must first `refresh` it."""
         variables, entries, rows = self._variables.copy(), self._entries.copy(), self._rows.copy()
         variables["value"] = state
-        links = self._links
-        entries["slope"] += np.bincount(
-            links["entry"], links["value"] * state[self._sources], len(entries)
-        )
+        entries["slope"] = self._places.slopes(state)
         rows["under"], rows["over"] = (rows["usual"], rows["usual"]) if weights is None else weights
         rows["activity"] = self.program.activities(state)
         model, tally = self._objective, np.zeros(1, TALLY)
@@ -115,12 +79,12 @@ class Layout:
         longest = int((variables["last"] - variables["first"]).max())
         return Network(
             self._couplings,
-            links,
-            self._curvatures,
+            self._places.links,
+            self._places.curvatures,
             self._members,
             self.program.grain,
             bool(np.isfinite(self.program.limits.price).any()),
-            len(self._curvatures) > 0,
+            len(self._places.curvatures) > 0,
             self._rivals_meet,
             variables,
             entries,
@@ -143,7 +107,7 @@ class Layout:
             self._owners[wanted]
         )
         pairs = groups[wanted] * self.program.num_rows + rows[wanted]
-        return table, len(np.unique(pairs)) < len(pairs) or len(self._links) > 0
+        return table, len(np.unique(pairs)) < len(pairs) or len(self._places.links) > 0
 
     def _typical_step(self) -> float:
         """Return how much the objective tends to change with one variable."""
@@ -162,9 +126,7 @@ class Layout:
     def _usual_weights(self) -> np.ndarray:
         """Price a typical variable's change of a row at a typical step of the objective."""
         rows, count = self._entries["row"], self.program.num_rows
-        sizes = np.abs(self._entries["slope"])
-        sizes += np.bincount(self._links["entry"], np.abs(self._links["value"]), len(sizes))
-        sizes += np.abs(self._curvatures) if len(self._curvatures) else 0.0
+        sizes = self._places.sizes()
         means = np.bincount(rows, sizes, count) / np.maximum(np.bincount(rows, minlength=count), 1)
         means = np.where(means > 0, means, 1.0)
         # A soft row that is no dearer than the objective is simply part of it.

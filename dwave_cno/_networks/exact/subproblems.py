@@ -1,7 +1,6 @@
 """Frees some variables of the best state, and has HiGHS set them exactly."""
 
 import math
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +12,7 @@ from ..._call.switches import enabled
 from ..._portfolio.move import may_add_moves
 from ..._portfolio.pool import Pool
 from ..._problems.forms import Exact, Form
-from ..._problems.program import INFEASIBLE, Program
+from ..._problems.program import INFEASIBLE
 from .linear import LinearProgram
 from .neighbourhoods import KINDS, Neighbourhoods
 from .solving import PARAMETERS, ExactMove, as_stated, count_products
@@ -128,7 +127,7 @@ class Subproblems(ExactMove):
             linear = LinearProgram(as_stated(self._program, state), state.copy(), free)
             start = state
         else:
-            linear, start = LinearProgram(self._hard, held, free), None
+            linear, start = LinearProgram(self._program.hardened, held, free), None
         if linear.contradictory and held is not None:
             return "kInfeasible", 1
         seconds, checks = self._runtime.budget.cap(seconds, PARAMETERS.subproblem_checks)
@@ -164,13 +163,6 @@ class Subproblems(ExactMove):
         values = self._relaxation[0]
         return np.where(self._program.integral, np.rint(values), values)
 
-    @cached_property
-    def _hard(self) -> Program:
-        """The program with every binding row as a hard one."""
-        limits = self._program.limits
-        price = np.where(self._program.binding, np.inf, limits.price)
-        return replace(self._program, limits=limits._replace(price=price))
-
     def _solve_relaxation(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Return its values, and the sizes of its reduced costs as shares of their mean."""
         program, size = self._program, self._program.size
@@ -178,7 +170,7 @@ class Subproblems(ExactMove):
             return None
         if len(program.objective.weights) > 2 * (PARAMETERS.most_whole_products + size):
             return None
-        linear = LinearProgram(self._hard, np.zeros(size), np.ones(size, bool))
+        linear = LinearProgram(self._program.hardened, np.zeros(size), np.ones(size, bool))
         seconds = self._runtime.budget.cap(PARAMETERS.relaxation_share * self._horizon(), 0)[0]
         job = self._start(linear, None, relaxed=True, time_limit=seconds, presolve="off")
         answer = self._finish(job, seconds + PARAMETERS.grace_seconds)

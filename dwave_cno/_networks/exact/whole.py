@@ -17,7 +17,10 @@ from .solving import PARAMETERS, PRECISE, ExactMove, count_products
 
 
 class BranchAndCut(ExactMove):
-    """One solve, paused between turns. If its verdict fails our check, a precise one follows."""
+    """One solve, paused between turns. If its verdict fails our check, a precise one follows.
+
+    Rows that were recovered from a BQM are solved as hard ones, which proves nothing about the BQM.
+    """
 
     name = "branch-and-cut"
 
@@ -27,7 +30,7 @@ class BranchAndCut(ExactMove):
             return False
         program = problem.program
         count = count_products(program)
-        if program.penalised or count > PARAMETERS.most_whole_products + program.size:
+        if count > PARAMETERS.most_whole_products + program.size:
             return False
         pairs, sizes = all_products(program), np.maximum(-program.lower, program.upper)
         narrow = (sizes[np.append(pairs.left, pairs.right)] <= WIDEST_FACTOR).all()
@@ -35,12 +38,15 @@ class BranchAndCut(ExactMove):
 
     def __init__(self, form: Form, runtime: Runtime) -> None:
         super().__init__(form, runtime, 1)
+        self._provable, self._program = not self._program.penalised, self._program.hardened
         if not len(all_products(self._program).row):  # else its bounds are too weak to wait for
             self.prior = PARAMETERS.whole_priors[self._has_reals]
+            self.least_share = PARAMETERS.whole_least_share
         small = min(1.0, PARAMETERS.tiny_terms / (1 + self._terms))
         self._checks = runtime.budget.cap(0, PARAMETERS.untimed_checks * small**2)[1]
-        self.done, self.due = self._checks < 1, True  # no other searcher can prove
-        self.default_seconds, self._proved = self._least_seconds, False
+        self.done = self._checks < 1
+        self.due = self._provable and self._terms <= PARAMETERS.most_promptly_proved_terms
+        self.default_seconds, self._proved = self._least_seconds * self._provable, False
         self._job: Job | None = None
         self._precise, self._widened, self._known = False, False, INFEASIBLE
 
@@ -51,7 +57,7 @@ class BranchAndCut(ExactMove):
     def step(self, seconds: float, pool: Pool) -> None:
         self.due = False
         super().step(seconds, pool)
-        if self._proved:
+        if self._proved and self._provable:
             pool.bound = min(float(self._energies[0]), INFEASIBLE)
 
     def _improve(self, k: int, state: np.ndarray, stream: np.ndarray, seconds: float) -> float:

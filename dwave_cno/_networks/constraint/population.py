@@ -15,7 +15,7 @@ from ..._portfolio.pace import Slices
 from ..._problems.program import INFEASIBLE, Program
 from ..._swarm import temperatures
 from ..._swarm.population import Memory
-from ..._swarm.scalar import ScalarPopulation
+from ..._swarm.program_population import ProgramPopulation
 from . import annealing
 from .arrays import Network
 from .equalities import Equalities
@@ -35,7 +35,7 @@ class _History(NamedTuple):
     changes: np.ndarray  # how often each variable has moved
 
 
-class ConstraintPopulation(ScalarPopulation):
+class ConstraintPopulation(ProgramPopulation):
     """A state is the variables' values. Each network keeps its rows' weights between anneals."""
 
     name = "constraint"
@@ -43,7 +43,7 @@ class ConstraintPopulation(ScalarPopulation):
 
     @classmethod
     def applies(cls, problem: Any, settings: Settings) -> bool:
-        return isinstance(problem, Program)
+        return isinstance(problem, Program) and enabled("repair-chains")
 
     def __init__(self, program: Program, initial: list[np.ndarray], runtime: Runtime) -> None:
         self._program = program
@@ -65,8 +65,7 @@ class ConstraintPopulation(ScalarPopulation):
 
     def nearby(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Disturb each state, and give it only a few moves to recover."""
-        rng, size = self._runtime.rng, self._program.size
-        states = self._mix(states, self._random_states(), min(1.0, rng.uniform(1, 4) / size))
+        rng, states = self._runtime.rng, self._disturbed(states)
         for k, (state, stream) in enumerate(zip(states, draw_streams(rng, self.size), strict=True)):
             net = self._network(state, self._histories[k], stream)
             annealing.anneal(net, self.ladder, state, 0.0, 1.0, int(rng.integers(40)))
@@ -139,20 +138,6 @@ class ConstraintPopulation(ScalarPopulation):
         if energy >= INFEASIBLE and program.grain:  # such weights would drown the soft rows
             self._histories[k] = self._histories[k]._replace(weights=None)
         return energy
-
-    def _random_states(self) -> np.ndarray:
-        return self._program.random_states(self._runtime.rng, self.size)
-
-    def encode(self, state: np.ndarray) -> np.ndarray:
-        return self._program.with_winners(state)
-
-    def _mix(self, own: np.ndarray, others: np.ndarray, share: float) -> np.ndarray:
-        size, groups = self._program.size, self._layout.group_of
-        # A group comes whole from one parent.
-        draws = self._runtime.rng.random((len(own), size + self._program.num_rows), np.float32)
-        return np.where(
-            draws[:, np.where(groups < 0, np.arange(size), size + groups)] < share, others, own
-        )
 
 
 def _history(net: Network) -> _History:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._call.clock import Clock
 from .._kernels.jit import helper, kernel
-from .._problems.program import INFEASIBLE, Lines, Program
+from .program import INFEASIBLE, Lines, Program
 
 _FRESH_DIVES, _MOST_REPAIRS = 4, 100
 _TERMS_FOR_REPAIRS = 1_000_000  # a model with more terms gets fewer of them
@@ -72,6 +72,15 @@ def constructed(program: Program, rng: np.random.Generator, clock: Clock) -> np.
     return best
 
 
+def tightened_bounds(program: Program) -> tuple[np.ndarray, np.ndarray]:
+    """Return the bounds that follow from the rows, or the program's own if those contradict."""
+    dive = _dive(program, _start(program), _Plan(np.empty(0, np.int64), program.binary, 0))
+    _descend(dive)
+    if ((dive.rows["least"] > dive.rows["high"]) | (dive.rows["most"] < dive.rows["low"])).any():
+        return program.lower, program.upper
+    return dive.variables["lower"] + 0.0, dive.variables["upper"] + 0.0
+
+
 def _fresh_plan(program: Program, attempt: int, rng: np.random.Generator) -> _Plan:
     """The dearest get their way first. On odd turns, the cheapest bits are switched on instead."""
     costs, switching_on, bits_first = program.objective.linear, attempt % 2 == 1, attempt in (1, 2)
@@ -91,10 +100,7 @@ def _repair_plan(program: Program, state: np.ndarray, rng: np.random.Generator) 
     return _Plan(np.argsort(ranks), upward, 0)
 
 
-def _dived(
-    program: Program, start: tuple[np.ndarray, ...], plan: _Plan, clock: Clock
-) -> np.ndarray:
-    terms = len(program.terms.row)
+def _dive(program: Program, start: tuple[np.ndarray, ...], plan: _Plan) -> _Dive:
     dive = _Dive(
         program.by_row,
         program.by_column,
@@ -108,9 +114,16 @@ def _dived(
     )
     dive.variables["upward"] = plan.upward
     dive.counts["tail"] = program.num_rows
-    dive.counts["limit"] = _LEAST_WORK + _WORK_PER_TERM * terms
+    dive.counts["limit"] = _LEAST_WORK + _WORK_PER_TERM * len(program.terms.row)
+    return dive
+
+
+def _dived(
+    program: Program, start: tuple[np.ndarray, ...], plan: _Plan, clock: Clock
+) -> np.ndarray:
+    dive = _dive(program, start, plan)
     while not _descend(dive):
-        if clock.halted() and dive.counts["work"][0] > 10 * terms:
+        if clock.halted() and dive.counts["work"][0] > 10 * len(program.terms.row):
             dive.counts["limit"] = 0
     return dive.variables["lower"] + 0.0
 

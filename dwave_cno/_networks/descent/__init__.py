@@ -1,0 +1,1 @@
+"""Weighted descent: a Hopfield network whose penalties learn."""

@@ -1,0 +1,169 @@
+"""Lays a program out as the arrays of weighted descent."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._problems.couplings import Couplings
+from ..._problems.entries import Entries, without_rivals
+from ..._problems.program import Program, RowLimits, Terms
+from ..._problems.propagation import tightened_bounds
+from ..._problems.units import common_unit
+from .arrays import ENTRY, MEMBER, PARAMETERS, ROW, TALLY, VARIABLE, Network
+
+_SCORED, _UNSCORED, _IDLE = range(3)  # sections of a variable's entries
+_MOST_CONFLICT_SIZES = 4
+_FINEST_STRIDE = 1e-3  # of the mean cost, where costs have no unit
+
+
+def has_conflicts(program: Program) -> bool:
+    """Whether the couplings are penalties on pairs of bits: positive, and of a few sizes."""
+    model = program.objective
+    sizes = np.unique(model.weights[:: 1 + len(model.weights) // 1000])
+    few = 0 < len(sizes) <= _MOST_CONFLICT_SIZES and sizes[0] > 0
+    return bool(few and model.weights.min() > 0 and program.binary[model.degrees > 0].all())
+
+
+def _with_conflict_rows(program: Program) -> Program:
+    """State each coupling as a soft row that allows one of its two bits, so that it can learn."""
+    model, owners = program.objective, program.objective.owners()
+    once = np.flatnonzero(owners < model.indices)
+    rows, ones = program.num_rows + np.arange(len(once)), np.ones(len(once))
+    pairs = (Terms(rows, ends[once].astype(np.int64), ones) for ends in (owners, model.indices))
+    limits = RowLimits.of(-np.inf * ones, ones, model.weights[once], ones < 0)
+    return replace(
+        program,
+        objective=replace(model, weights=0 * model.weights).restricted(np.ones(model.size, bool)),
+        terms=Terms(*map(np.concatenate, zip(program.terms, *pairs, strict=True))),
+        limits=RowLimits(*map(np.concatenate, zip(program.limits, limits, strict=True))),
+    )
+
+
+class Layout:
+    """Builds networks for one program. Variables that its rows fix take no part."""
+
+    def __init__(self, program: Program, rng: np.random.Generator) -> None:
+        program = without_rivals(program.hardened)
+        self._lower, self._upper = tightened_bounds(program)
+        self._program = program = (
+            _with_conflict_rows(program) if has_conflicts(program) else program
+        )
+        self._movable = self._lower < self._upper
+        self._scored, self._rivals_meet = self._scored_rows()
+        self._places = places = Entries(program, self._sections, 3)
+        self._entries = np.zeros(len(places.row), ENTRY)
+        self._entries["row"] = places.row
+
+        self._variables = variables = np.zeros(program.size, VARIABLE)
+        variables["first"], variables["unscored"], variables["last"] = places.bounds[:3]
+        variables["first_link"] = places.link_bounds[:-1]
+        variables["last_link"] = places.link_bounds[1:]
+        variables["group"], variables["square"] = program.group_of, program.squares
+        variables["lower"], variables["upper"] = self._lower, self._upper
+        variables["binary"], variables["integral"] = program.binary, program.integral
+
+        model = program.objective
+        spread = np.sqrt(model.row_sums(model.weights**2) / np.maximum(model.degrees, 1))
+        costs = (np.abs(model.linear) + spread + np.abs(program.squares)) * self._movable
+        self._rows = self._row_records(costs)
+        self._members = self._list_members(costs, rng)
+        self._first_weights = np.append(self._rows["rise"][:-1], 1.0)
+        self._least_stride = self._objective_unit(costs)
+
+    def network(self, state: np.ndarray, weights: np.ndarray | None, seed: int) -> Network:
+        """Put a state within the bounds, and return a network in it. It must then `start`."""
+        program, model = self._program, self._program.objective
+        if ((state < self._lower) | (state > self._upper)).any():
+            ranks = (state + 1) * self._upper + 2 * self._lower
+            state[:] = np.where(program.group_of < 0, state, program.with_winners(ranks))
+            np.clip(state, self._lower, self._upper, out=state)
+        variables, entries, rows = self._variables.copy(), self._entries.copy(), self._rows.copy()
+        variables["value"], entries["slope"] = state, self._places.slopes(state)
+        rows["activity"] = np.append(program.activities(state), program.cost(state))
+        rows["weight"] = self._first_weights if weights is None else weights
+        winners = np.flatnonzero((program.group_of >= 0) & (state > 0))
+        rows["place"][program.group_of[winners]] = winners
+        tally = np.zeros(1, TALLY)
+        tally["random"], tally["stride"] = seed, self._least_stride
+        tally["best_energy"] = tally["best_harm"] = np.inf
+        return Network(
+            PARAMETERS,
+            Couplings(*model.rows, np.zeros((0, 0))),
+            self._members,
+            self._places.links,
+            self._places.curvatures,
+            self._rivals_meet,
+            self._least_stride,
+            variables,
+            entries,
+            rows,
+            model.linear + model.row_sums(model.weights * state[model.indices]),
+            np.empty(len(rows), np.uint32),
+            np.empty(len(variables), np.uint32),
+            tally,
+        )
+
+    def _scored_rows(self) -> tuple[np.ndarray, bool]:
+        """Mark the short linear rows in which no two members of one group meet."""
+        program, height = self._program, self._program.num_rows
+        row, column, _ = program.terms.select(self._movable[program.terms.column])
+        groups = program.group_of[column]
+        keys = np.sort((groups * height + row)[(groups >= 0) & (groups != row)])
+        shared = keys[1:][keys[1:] == keys[:-1]] % height
+        scored = np.bincount(row, minlength=height) <= PARAMETERS.longest_scored
+        scored[shared] = scored[program.products.row] = scored[program.groups] = False
+        return scored, bool(len(shared) or len(program.products.row))
+
+    def _sections(self, row: np.ndarray, column: np.ndarray) -> np.ndarray:
+        idle = (self._program.group_of[column] == row) | ~self._movable[column]
+        return np.where(idle, _IDLE, np.where(self._scored[row], _SCORED, _UNSCORED))
+
+    def _row_records(self, costs: np.ndarray) -> np.ndarray:
+        program, places, height = self._program, self._places, self._program.num_rows
+        records = np.zeros(height + 1, ROW)
+        rows, objective = records[:-1], records[-1]
+        for name, values in (
+            program.limits._replace(tolerance=places.tolerances())._asdict().items()
+        ):
+            rows[name] = values
+        sizes = places.sizes() * self._movable[places.column]
+        counts = np.bincount(places.row, sizes > 0, height)
+        rows["scale"] = np.bincount(places.row, sizes, height) / np.maximum(counts, 1) + (
+            counts == 0
+        )
+        np.maximum.at(widest := np.zeros(height), places.row, sizes * program.binary[places.column])
+        rows["widest"], records["rise"] = widest, 1.0
+        fines = rows["price"] * rows["scale"] ** (1 + rows["squared"])
+        if (soft := np.isfinite(fines)).any():
+            rows["rise"][soft] = fines[soft] / (fines[soft].max() or 1.0)
+        objective["rise"] = PARAMETERS.objective_rise
+        steps = costs[costs > 0] if costs.any() else fines[soft & (fines > 0)]
+        objective["scale"] = steps.mean() if len(steps) else 1.0
+        objective["low"], objective["high"] = -np.inf, np.inf
+        return records
+
+    def _list_members(self, costs: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """List each row's variables in random order, since steps take them as they come."""
+        program, places, groups = self._program, self._places, self._program.group_of
+        live = np.flatnonzero(self._movable[places.column])
+        rivals = np.isin(groups, groups[(costs > 0) & (groups >= 0)])
+        costly = np.flatnonzero((costs > 0) | (rivals & self._movable))
+        members = np.zeros(len(live) + len(costly), MEMBER)
+        members["variable"] = np.append(places.column[live], costly)
+        members["slope"][: len(live)], members["entry"][: len(live)] = places.slope[live], live
+        scored = self._scored[places.row[live]] & program.binary[places.column[live]]
+        keys = np.append(
+            2 * places.row[live] + ~scored, np.full(len(costly), 2 * program.num_rows + 1)
+        )
+        bounds = np.append(0, np.cumsum(np.bincount(keys, minlength=2 * len(self._rows))))
+        self._rows["first"], self._rows["scored"] = bounds[:-1].reshape(-1, 2).T
+        self._rows["last"] = bounds[2::2]
+        return members[np.argsort(keys + rng.random(len(keys)))]
+
+    def _objective_unit(self, costs: np.ndarray) -> float:
+        """Return the least gain that is worth asking for."""
+        program, model, prices = self._program, self._program.objective, self._program.limits.price
+        parts = [model.linear, model.weights, program.squares, prices[np.isfinite(prices)]]
+        largest = max(np.abs(part).max(initial=0.0) for part in parts)
+        unit = common_unit(parts, largest) if program.integral[costs > 0].all() else None
+        return float(unit or _FINEST_STRIDE * self._rows["scale"][-1])

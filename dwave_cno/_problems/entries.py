@@ -1,0 +1,72 @@
+"""Each variable's places in the rows, as networks that change one variable at a time need them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from .program import Program, RowLimits
+
+# A change of a variable changes the slope of another's entry by `value` for each unit.
+LINK = np.dtype([("value", "f8"), ("entry", "u4")], align=True)
+
+
+class Entries:
+    """Entry k says that `column[k]` moves `row[k]`. In a row with products its slope varies.
+
+    Entries are sorted by variable, and then by the section that `sections(row, column)` gives them.
+    """
+
+    def __init__(
+        self, program: Program, sections: Callable[[np.ndarray, np.ndarray], np.ndarray], count: int
+    ) -> None:
+        terms, pairs, height = program.terms, program.products, max(program.num_rows, 1)
+        # A factor of a product needs an entry, even without a linear term.
+        row = np.concatenate([terms.row, pairs.row, pairs.row])
+        column = np.concatenate([terms.column, pairs.left, pairs.right])
+        keys = (count * column + sections(row, column)) * height + row
+        keys, places = np.unique(keys, return_inverse=True)
+        parts, self.row = np.divmod(keys, height)
+        self.column, self._program = parts // count, program
+        starts = np.searchsorted(parts, np.arange(count * program.size + 1))
+        # Where each variable's sections start, and where the last one ends.
+        self.bounds = [starts[section:][::count][: program.size] for section in range(count + 1)]
+
+        linear, left, right = np.split(places, np.cumsum([len(terms.row), len(pairs.row)]))
+        self.slope = np.bincount(linear, terms.value, len(keys)).astype(float)
+        self.factors, square = np.append(left, right), pairs.left == pairs.right
+        length = len(keys) * (len(pairs.row) > 0)
+        self.curvatures = np.bincount(left[square], pairs.value[square], length).astype(float)
+        sources = np.append(pairs.left[~square], pairs.right[~square])
+        order = np.argsort(sources, kind="stable")
+        self.links, self._sources = np.zeros(len(order), LINK), sources[order]
+        self.links["entry"] = np.append(right[~square], left[~square])[order]
+        self.links["value"] = np.tile(pairs.value[~square], 2)[order]
+        self.link_bounds = np.searchsorted(self._sources, np.arange(program.size + 1))
+
+    def slopes(self, state: np.ndarray) -> np.ndarray:
+        pulls = self.links["value"] * state[self._sources]
+        return self.slope + np.bincount(self.links["entry"], pulls, len(self.slope))
+
+    def sizes(self) -> np.ndarray:
+        """Return how far a unit step through each entry can move its row, among bits."""
+        pulls = np.bincount(self.links["entry"], np.abs(self.links["value"]), len(self.slope))
+        return np.abs(self.slope) + pulls + (np.abs(self.curvatures) if len(self.curvatures) else 0)
+
+    def tolerances(self) -> np.ndarray:
+        """A real can meet a row exactly, and must not make a profit of its tolerance."""
+        program, limits = self._program, self._program.limits
+        movable = ~program.integral & (program.lower < program.upper)
+        exact = np.bincount(self.row, movable[self.column], program.num_rows) > 0
+        strict = np.minimum(RowLimits.of(*limits[:4]).tolerance, limits.tolerance)
+        return np.where(exact, strict, limits.tolerance)
+
+
+def without_rivals(program: Program) -> Program:
+    """Two members of a group are never on together, so their coupling never counts."""
+    model, groups = program.objective, program.group_of
+    own = np.repeat(groups, model.degrees)
+    if (apart := (own < 0) | (own != groups[model.indices])).all():
+        return program
+    model = replace(model, weights=model.weights * apart).restricted(np.ones(model.size, bool))
+    return replace(program, objective=model)

@@ -1,0 +1,58 @@
+"""Substitution, and the bounds that need no search."""
+
+import dimod
+import numpy as np
+import pytest
+from oracles import random_cqm
+
+from dwave_cno import CNOCQMSampler
+from dwave_cno._analysis.bounds import plain_bound
+from dwave_cno._analysis.substitution import Substitution
+from dwave_cno._call.switches import without
+from dwave_cno._sampler.conversion import read_cqm
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_substitution_keeps_feasibility_and_cost(seed):
+    rng, cqm = np.random.default_rng(seed), dimod.CQM()
+    cqm.add_variables("REAL", range(10), lower_bound=-3, upper_bound=4)
+    cqm.set_objective(enumerate(rng.normal(size=10)))
+    planted = rng.uniform(-2, 3, 10)
+    for sense in ["=="] * 5 + ["<="] * 3:
+        row = rng.integers(-4, 5, 10) * (rng.random(10) < 0.5)
+        cqm.add_constraint(enumerate(row), sense, row @ planted + 2 * (sense == "<="))
+    program = read_cqm(cqm)[0]
+    defined = Substitution(program, lambda: False)
+    assert defined.core.size < 10
+    assert defined.expand(planted[defined.kept]) == pytest.approx(planted)
+    for spread in np.geomspace(0.01, 3, 12):
+        state = (planted + rng.normal(0, spread, 10)).clip(-3, 4)[defined.kept]
+        sample = dict(enumerate(defined.expand(state)))
+        assert cqm.check_feasible(sample) == (not defined.core.violations(state).any())
+        if cqm.check_feasible(sample):
+            assert defined.core.cost(state) == pytest.approx(cqm.objective.energy(sample))
+
+
+def test_no_feasible_state_is_below_the_plain_bound():
+    met = 0
+    for seed in range(150):
+        exact = dimod.ExactCQMSolver().sample_cqm(cqm := random_cqm(seed)).record
+        gap = exact.energy[exact.is_feasible].min(initial=np.inf) - plain_bound(read_cqm(cqm)[0])
+        assert gap > -1e-9, seed
+        met += gap < 1e-9
+    assert met > 10
+
+
+@pytest.mark.parametrize("costs", [0, 1])
+def test_a_state_that_meets_the_bound_ends_the_search_without_highs(costs):
+    cqm = dimod.CQM()
+    late = [dimod.Integer(("late", k), upper_bound=50) for k in range(30)]
+    starts = [dimod.Integer(k, upper_bound=200) for k in range(30)]
+    cqm.set_objective(costs * dimod.quicksum(late) + 7)
+    for k in range(30):
+        cqm.add_constraint(starts[k] - late[k] <= 3 * k + 2)
+        cqm.add_constraint(starts[k] - (starts[k - 1] if k else 0) >= 2)
+    with without("whole", "subproblems"):
+        found = CNOCQMSampler().sample_cqm(cqm, time_limit=60)
+    assert found.first.energy == 7 and found.first.is_feasible
+    assert (found.info["status"], found.info["stop_reason"]) == ("optimal", "proof")
