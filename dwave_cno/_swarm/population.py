@@ -29,7 +29,7 @@ class Population(ABC):
     name: str
     size: int
     pace: Pace
-    prior, mending_prior, trust = 0.25, 0.0, 1.0  # its swarm's, as a searcher
+    prior, mending_prior, trust, least_share = 0.25, 0.0, 1.0, 0.0  # its swarm's, as a searcher
     setup_seconds = 0.0  # nominal, of `begin`
     default_seconds: float  # over all iterations, when the caller sets no budget
     natural_sweeps: float  # a budget up to this size is best spent on one anneal

@@ -36,7 +36,8 @@ class Swarm(Searcher):
         self.population, self._form, self._runtime = population, form, runtime
         self.name, self.due = population.name, runtime.settings.counts_iterations or polling > 0
         self.prior, self.mending_prior = population.prior, population.mending_prior
-        self.trust, self.setup_seconds = population.trust, population.setup_seconds
+        self.trust, self.least_share = population.trust, population.least_share
+        self.setup_seconds = population.setup_seconds
         self.default_seconds = min(population.default_seconds, polling or math.inf)
         self.default_seconds += population.setup_seconds
         self._polls, self._votes = _POLLS * (polling > 0), list[float]()

@@ -58,6 +58,10 @@ class ConstraintPopulation(ProgramPopulation):
         self.reheats = self._cooling.reheats
         sweeps = (_P.least_sweeps + program.size) * (1 if program.size < 2000 else 0.75)
         super().__init__(runtime, initial, seconds, int(sweeps))
+        # To choose few of many priced bits takes long anneals, and brief ones show no promise.
+        priced = np.count_nonzero(program.objective.linear[program.binary])
+        if priced > _P.bits_per_row * program.num_rows and not program.penalised:
+            self.least_share = _P.least_share * priced / program.size
         self.extra_sweeps, self.shortest_sweeps = extra, 10 * extra
         self.setup_seconds = 2 * extra * seconds
         self.natural_sweeps = self._cooling.natural_sweeps * (40 + program.size)

@@ -41,6 +41,8 @@ class ConstraintParameters(NamedTuple):
     resting_moves: int = 8  # to undo a more recent move is no sign of heat
     least_sweeps: int = 90  # without a time limit, and one more for each variable
 
+    bits_per_row: int = 4  # with a cost. A model with more gives this network
+    least_share: float = 0.6  # of the time
     tiny: int = 64  # variables
     equality_share: float = 0.25  # of an anneal's work, spent after it on meeting equalities
 

@@ -44,6 +44,8 @@ class DescentPopulation(ProgramPopulation):
         seconds = nominal_seconds(visited=PARAMETERS.sweep_work)
         weights = PARAMETERS.flat_weights if is_flat(program) else PARAMETERS.sloped_weights
         self.prior, self.mending_prior, self.trust = weights
+        if program.num_rows > program.size:  # then it is the rows that make a model hard
+            self.trust = 1.0
         super().__init__(runtime, initial, seconds, 1)
         laying = nominal_seconds(scattered=2 * terms, visited=len(model.weights), boxed=500)
         self.extra_sweeps, self.setup_seconds = laying / seconds, 5 * laying
