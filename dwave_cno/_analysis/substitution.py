@@ -84,7 +84,7 @@ class Substitution:
         """A defining row now keeps its variable within bounds."""
         program, (row, column, value) = self._program, self._pivots
         low, high = program.limits.low - self._shifts, program.limits.high - self._shifts
-        ends = value * program.lower[column], value * program.upper[column]
+        ends = [value * bound[column] for bound in program.open_bounds]
         low[row], high[row] = low[row] - np.maximum(*ends), high[row] - np.minimum(*ends)
         limits = RowLimits.of(low, high, *program.limits[2:4])
         changed = np.isin(np.arange(program.num_rows), list(self._rows))

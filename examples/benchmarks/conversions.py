@@ -25,7 +25,8 @@ def converted(bench: Bench) -> Rows:
             bqm = dimod.BQM({flat.variables[i]: 0 for i in order}, {}, 0, flat.vartype)
             bqm.update(flat)
             sampleset = CNOSampler().sample(bqm, time_limit=_SECONDS, num_threads=1, seed=seed + 1)
-            sample = invert(sampleset.first.sample)
+            # dimod's inverter would overflow in the sample's own 8-bit numbers.
+            sample = invert({v: int(bit) for v, bit in sampleset.first.sample.items()})
             found.append(cqm.objective.energy(sample) if cqm.check_feasible(sample) else math.inf)
         stated = energies(bench.harness.runs(cqm, Entrant(_SECONDS), bench.seeds))
         row = {"Model": case.name, "Variables": len(cqm.variables), "Bits": len(flat)}

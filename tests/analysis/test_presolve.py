@@ -33,6 +33,22 @@ def test_substitution_keeps_feasibility_and_cost(seed):
             assert defined.core.cost(state) == pytest.approx(cqm.objective.energy(sample))
 
 
+@pytest.mark.filterwarnings("error")
+def test_free_reals_are_substituted_for_the_networks():
+    cqm = dimod.CQM()
+    level = [dimod.Real(("level", t), lower_bound=-1e30) for t in range(6)]
+    added = [dimod.Integer(t, upper_bound=5) for t in range(6)]
+    cqm.set_objective(level[-1] + 0.01 * dimod.quicksum(level))
+    for t in range(6):
+        cqm.add_constraint(level[t] - (level[t - 1] if t else 0) - 2.5 * added[t] == -3)
+    cqm.add_constraint(level[2] + level[5] >= 4)
+    with without("whole", "subproblems"):
+        alone = CNOCQMSampler().sample_cqm(cqm, seed=0, max_iterations=5).first
+    exact = CNOCQMSampler().sample_cqm(cqm, time_limit=60)
+    assert exact.info["status"] == "optimal" and cqm.check_feasible(alone.sample)
+    assert alone.energy == pytest.approx(exact.first.energy)
+
+
 def test_no_feasible_state_is_below_the_plain_bound():
     met = 0
     for seed in range(150):

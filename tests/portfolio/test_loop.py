@@ -14,6 +14,7 @@ from dwave_cno._portfolio import loop
 from dwave_cno._portfolio.pace import Effort, Pace
 from dwave_cno._portfolio.pool import Candidate, Pool
 from dwave_cno._portfolio.searcher import Searcher
+from dwave_cno._problems.program import INFEASIBLE
 
 
 class FakeClock(Clock):
@@ -52,9 +53,9 @@ class Scripted(Searcher):
         pool.offer(Candidate(energy, np.array([energy])))
 
 
-def run(*searchers, **keywords):
+def run(*searchers, record=0.0, **keywords):
     runtime, pool = runtime_with(**keywords), Pool(None, 1e-12)
-    pool.offer(Candidate(0.0, np.zeros(1)))
+    pool.offer(Candidate(record, np.zeros(1)))
     for searcher in searchers:
         searcher.clock = runtime.clock
     return loop.run(list(searchers), pool, runtime)
@@ -79,6 +80,25 @@ def test_an_early_winner_loses_its_time_to_a_later_one():
     late = Scripted("late", lambda now: 1.0 * (now > 0.1), prior=0.01)
     run(early, late, time_limit=4)
     assert sum(late.turns) > sum(early.turns)  # by the priors it would get a 25th
+
+
+def test_a_least_share_holds_against_a_rival_that_keeps_gaining():
+    busy, late = Scripted("busy", lambda now: 1.0), Scripted("late", prior=0.01, least_share=0.2)
+    run(busy, late, time_limit=4)
+    assert sum(late.turns) == pytest.approx(0.8, rel=0.05)
+
+
+def test_gains_that_are_not_trusted_earn_no_time():
+    busy, idle = Scripted("busy", lambda now: 1.0, trust=0.0), Scripted("idle")
+    run(busy, idle, time_limit=4)
+    assert sum(busy.turns) == pytest.approx(2, rel=0.05)
+
+
+@pytest.mark.parametrize(("record", "seconds"), [(0.0, 2), (INFEASIBLE, 3)])
+def test_a_mending_prior_counts_only_while_nothing_is_feasible(record, seconds):
+    mender = Scripted("mender", mending_prior=0.75)
+    run(Scripted("other"), mender, record=record, time_limit=4)
+    assert sum(mender.turns) == pytest.approx(seconds, rel=0.05)
 
 
 def test_a_longer_limit_starts_with_the_same_turns_and_the_last_turn_ends_on_time():

@@ -12,7 +12,7 @@ from ..._problems.units import common_unit
 from .arrays import ENTRY, MEMBER, PARAMETERS, ROW, TALLY, VARIABLE, Network
 
 _SCORED, _UNSCORED, _IDLE = range(3)  # sections of a variable's entries
-_MOST_CONFLICT_SIZES = 4
+_MOST_CONFLICTS, _MOST_CONFLICT_SIZES = 1_000_000, 4  # each takes some 300 bytes as a row
 _FINEST_STRIDE = 1e-3  # of the mean cost, where costs have no unit
 
 
@@ -20,7 +20,8 @@ def has_conflicts(program: Program) -> bool:
     """Whether the couplings are penalties on pairs of bits: positive, and of a few sizes."""
     model = program.objective
     sizes = np.unique(model.weights[:: 1 + len(model.weights) // 1000])
-    few = 0 < len(sizes) <= _MOST_CONFLICT_SIZES and sizes[0] > 0
+    few = 0 < len(sizes) <= _MOST_CONFLICT_SIZES and len(model.weights) <= 2 * _MOST_CONFLICTS
+    few = few and sizes[0] > 0
     return bool(few and model.weights.min() > 0 and program.binary[model.degrees > 0].all())
 
 
