@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .program import Program, RowLimits
+from .quadratic import Model
 
 # A change of a variable changes the slope of another's entry by `value` for each unit.
 LINK = np.dtype([("value", "f8"), ("entry", "u4")], align=True)
@@ -70,3 +71,9 @@ def without_rivals(program: Program) -> Program:
         return program
     model = replace(model, weights=model.weights * apart).restricted(np.ones(model.size, bool))
     return replace(program, objective=model)
+
+
+def step_costs(model: Model, squares: np.ndarray) -> np.ndarray:
+    """Return how much the objective tends to change with a unit step of each variable."""
+    spread = np.sqrt(model.row_sums(model.weights**2) / np.maximum(model.degrees, 1))
+    return np.abs(model.linear) + spread + np.abs(squares)

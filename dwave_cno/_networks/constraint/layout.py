@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._call.switches import enabled
 from ..._problems.couplings import lookup_table
-from ..._problems.entries import Entries, without_rivals
+from ..._problems.entries import Entries, step_costs, without_rivals
 from ..._problems.program import Program
 from .arrays import (
     BINARY,
@@ -113,8 +113,7 @@ class Layout:
         """Return how much the objective tends to change with one variable."""
         program, model = self.program, self._objective
         span = np.minimum(program.upper - program.lower, 1.0)
-        spread = np.sqrt(model.row_sums(model.weights**2) / np.maximum(model.degrees, 1))
-        steps = (np.abs(model.linear) + spread + np.abs(program.squares)) * span
+        steps = step_costs(model, program.squares) * span
         limits, sizes = program.limits, np.abs(program.terms.value)
         soft = np.isfinite(limits.price[program.terms.row])
         fines = (

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._problems.couplings import Couplings
-from ..._problems.entries import Entries, without_rivals
+from ..._problems.entries import Entries, step_costs, without_rivals
 from ..._problems.program import Program, RowLimits, Terms
 from ..._problems.propagation import tightened_bounds
 from ..._problems.units import common_unit
@@ -63,9 +63,7 @@ class Layout:
         variables["lower"], variables["upper"] = self._lower, self._upper
         variables["binary"], variables["integral"] = program.binary, program.integral
 
-        model = program.objective
-        spread = np.sqrt(model.row_sums(model.weights**2) / np.maximum(model.degrees, 1))
-        costs = (np.abs(model.linear) + spread + np.abs(program.squares)) * self._movable
+        costs = step_costs(program.objective, program.squares) * self._movable
         self._rows = self._row_records(costs)
         self._members = self._list_members(costs, rng)
         self._first_weights = np.append(self._rows["rise"][:-1], 1.0)

@@ -22,9 +22,7 @@ class ExactParameters:
     # Without and with reals that the networks would have to search for.
     whole_priors: tuple[float, float] = (0.1, 1.5)
     subproblem_priors: tuple[float, float] = (0.05, 0.7)
-    whole_least_share: float = (
-        0.2  # unless all variables are bits, on which the networks are strong
-    )
+    whole_least_share: float = 0.2  # unless all variables are bits, which suits the networks
     most_promptly_proved_terms: int = 20_000  # such a model goes to HiGHS straight away
     least_seconds: float = 0.02  # that any solve takes
     # Without a time limit, HiGHS gets so many checks on a tiny model, and far fewer on larger ones.
