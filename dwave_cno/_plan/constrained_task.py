@@ -17,6 +17,7 @@ from .._call.runtime import Runtime
 from .._call.switches import enabled
 from .._call.work import nominal_seconds
 from .._portfolio.pool import meets
+from .._problems.differences import implied_variables
 from .._problems.forms import Exact, Form, Quadratic
 from .._problems.program import INFEASIBLE, UNBOUNDED, Program
 from .._problems.propagation import constructed
@@ -43,7 +44,9 @@ class ProgramTask(Task):
         def expand(state: np.ndarray) -> np.ndarray:
             return defined.expand(slack.expand(state))
 
-        exact = Form(Exact(self._program), decode=np.copy)
+        reals = ~core.integral
+        free_reals = bool(reals.any() and (reals & ~implied_variables(core)).any())
+        exact = Form(Exact(self._program, free_reals), decode=np.copy)
         if not core.size or not enabled("network"):
             return [exact]
         inner = _simplest_form(core, clock)

@@ -9,7 +9,6 @@ import numpy as np
 from ..._call.runtime import Runtime
 from ..._call.work import nominal_seconds
 from ..._portfolio.move import Move
-from ..._problems.differences import implied_variables
 from ..._problems.forms import Form
 from ..._problems.program import INFEASIBLE, UNBOUNDED, Program
 from .jobs import Answer, Job, warm_up
@@ -23,6 +22,7 @@ class ExactParameters:
     whole_priors: tuple[float, float] = (0.1, 1.5)
     subproblem_priors: tuple[float, float] = (0.05, 0.7)
     whole_least_share: float = 0.2  # unless all variables are bits, which suits the networks
+    whole_mending_prior: float = 0.6  # it alone can show that nothing is feasible
     most_promptly_proved_terms: int = 20_000  # such a model goes to HiGHS straight away
     least_seconds: float = 0.02  # that any solve takes
     # Without a time limit, HiGHS gets so many checks on a tiny model, and far fewer on larger ones.
@@ -58,8 +58,7 @@ PRECISE: dict[str, Any] = {"mip_feasibility_tolerance": 1e-9, "primal_feasibilit
 class ExactMove(Move):
     def __init__(self, form: Form, runtime: Runtime, most_threads: int) -> None:
         self._program = program = form.problem.program
-        reals = ~program.integral
-        self._has_reals = bool(reals.any() and (reals & ~implied_variables(program)).any())
+        self._has_reals = form.problem.has_free_reals
         self._terms = len(program.terms.row) + len(program.objective.weights)
         self._check_seconds = nominal_seconds(boxed=5000 + 2 * self._terms)
         least = PARAMETERS.least_seconds + self._check_seconds / 4

@@ -25,6 +25,9 @@ _QUICKLY: dict[str, Any] = {
     "mip_heuristic_run_rens": False,
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 1,  # of cuts
+    "mip_pool_age_limit": 1,
+    "presolve_rule_off": 1 << 15,  # probing, which can take longer than the solve
 }
 
 
@@ -93,7 +96,9 @@ class Subproblems(ExactMove):
             return 1
         free = self._neighbourhoods.free(kind, math.ceil(self._sizes[kind]), state, guide, rng)
         seconds = max(PARAMETERS.first_subproblem_seconds, self._granted / 4)
-        seconds = min(seconds, PARAMETERS.subproblem_share * self._horizon())
+        longest = PARAMETERS.subproblem_share * self._horizon()
+        # Rounding has no state to start from, so a solve that is cut short gives nothing.
+        seconds = 1.5 * longest if kind == "rounding" else min(seconds, longest)
         held = self._rounded_relaxation if kind == "rounding" else None
         status, checks = self._solve(
             state, free, seconds, held, random_seed=int(rng.integers(2**30))
@@ -174,7 +179,7 @@ class Subproblems(ExactMove):
         seconds = self._runtime.budget.cap(PARAMETERS.relaxation_share * self._horizon(), 0)[0]
         job = self._start(linear, None, relaxed=True, time_limit=seconds, presolve="off")
         answer = self._finish(job, seconds + PARAMETERS.grace_seconds)
-        if answer.status != "kOptimal" or answer.reduced_costs is None:
+        if answer.status != "kOptimal" or answer.values is None or answer.reduced_costs is None:
             return None
         costs = np.abs(answer.reduced_costs[:size])
         return np.array(answer.values[:size]), costs / (costs.mean() or 1.0)

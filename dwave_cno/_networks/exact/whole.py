@@ -41,6 +41,7 @@ class BranchAndCut(ExactMove):
         self._provable, self._program = not self._program.penalised, self._program.hardened
         if not len(all_products(self._program).row):  # else its bounds are too weak to wait for
             self.prior = PARAMETERS.whole_priors[self._has_reals]
+            self.mending_prior = PARAMETERS.whole_mending_prior
             self.least_share = PARAMETERS.whole_least_share * (not self._program.binary.all())
         small = min(1.0, PARAMETERS.tiny_terms / (1 + self._terms))
         self._checks = runtime.budget.cap(0, PARAMETERS.untimed_checks * small**2)[1]
