@@ -7,7 +7,17 @@ import argparse
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks import Bench, ablations, anytime, conversions, overheads, peers, suite, system
+from benchmarks import (
+    Bench,
+    ablations,
+    anytime,
+    conversions,
+    descent,
+    overheads,
+    peers,
+    suite,
+    system,
+)
 from benchmarks.harness import Harness
 from report import publish
 
@@ -22,6 +32,7 @@ SECTIONS = {
     "converted": conversions.converted,
     "highs": ablations.highs,
     "swarm": ablations.swarm,
+    "descent": descent.descent,
     "tiny": overheads.tiny_calls,
     "first": overheads.first_calls,
     "short": overheads.short_calls,

@@ -83,7 +83,6 @@ class Network(NamedTuple):
     members: np.ndarray  # a hash table from a group and a row to a variable that is in both
     grain: float  # as the program's
     has_soft_rows: bool
-    has_products: bool
     rivals_meet: bool  # whether two members of a group can change the same row
     variables: np.ndarray
     entries: np.ndarray

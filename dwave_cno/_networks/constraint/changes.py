@@ -5,23 +5,15 @@ from typing import Any
 import numpy as np
 
 from ..._kernels.jit import helper
+from ..._problems.changes import at, fine, follow_links, shift_of
 from ..._problems.couplings import add_row, coupling
 from .arrays import Network
 from .row_parameters import PARAMETERS as _P
-
-# Unsigned indices spare numba its check for negative ones.
-at = np.uint32
 
 
 @helper
 def excess(row: Any, activity: float) -> float:
     return max(activity - row.high, row.low - activity, 0.0)
-
-
-@helper
-def fine(row: Any, violation: float) -> float:
-    """Return what a soft row really adds to the energy."""
-    return row.price * violation * (violation if row.squared else 1.0)
 
 
 @helper
@@ -50,14 +42,6 @@ def _objective_change(net: Network, i: int, step: float) -> float:
 
 
 @helper
-def _shift(net: Network, k: int, value: float, step: float) -> float:
-    slope = net.entries[at(k)].slope
-    if net.has_products:
-        slope += net.curvatures[at(k)] * (2 * value + step)
-    return slope * step
-
-
-@helper
 def cost_of(net: Network, i: int, step: float, discount: float) -> float:
     """Return the change in objective and penalties, if variable i took this step too.
 
@@ -66,17 +50,10 @@ def cost_of(net: Network, i: int, step: float, discount: float) -> float:
     variable, cost = net.variables[at(i)], _objective_change(net, i, step)
     for k in range(variable.first, variable.priced):
         row = net.rows[net.entries[k].row]
-        activity = row.activity + _shift(net, k, variable.value, step)
+        activity = row.activity + shift_of(net, k, variable.value, step)
         change = penalty(net, row, activity) - row.penalty
         cost += min(change, discount * change)
     return cost
-
-
-@helper
-def _follow_links(net: Network, variable: Any, step: float) -> None:
-    if net.has_products:
-        for k in range(variable.first_link, variable.last_link):
-            net.entries[net.links[k].entry].slope += step * net.links[k].value
 
 
 @helper
@@ -89,10 +66,10 @@ def try_change(net: Network, i: int, step: float) -> float:
     for k in range(variable.first, variable.priced):
         row, note = net.rows[net.entries[k].row], net.log[at(logged)]
         note.row, note.activity, note.penalty = net.entries[k].row, row.activity, row.penalty
-        row.activity += _shift(net, k, variable.value, step)
+        row.activity += shift_of(net, k, variable.value, step)
         row.penalty = penalty(net, row, row.activity)
         cost, logged = cost + row.penalty - note.penalty, logged + 1
-    _follow_links(net, variable, step)
+    follow_links(net, variable, step)
     variable.value, variable.chained = variable.value + step, True
     tally.length, tally.logged = tally.length + 1, logged
     return cost
@@ -107,7 +84,7 @@ def undo(net: Network, length: int) -> None:
         change = net.chain[at(tally.length)]
         variable = net.variables[change.variable]
         variable.value, variable.chained = change.old, False
-        _follow_links(net, variable, -change.step)
+        follow_links(net, variable, -change.step)
         for k in range(tally.logged - 1, np.int64(change.logged) - 1, -1):
             note = net.log[at(k)]
             row = net.rows[note.row]

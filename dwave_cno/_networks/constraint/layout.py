@@ -84,7 +84,6 @@ class Layout:
             self._members,
             self.program.grain,
             bool(np.isfinite(self.program.limits.price).any()),
-            len(self._places.curvatures) > 0,
             self._rivals_meet,
             variables,
             entries,

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..._kernels.draws import advance, below
 from ..._kernels.jit import helper
+from ..._problems.changes import at, change_for
 from .arrays import BINARY, INTEGER, LONGEST_CHAIN, REAL, Network, member_key
-from .changes import at, cost_of, excess, try_change, undo
+from .changes import cost_of, excess, try_change, undo
 from .row_parameters import PARAMETERS as _P
 
 MOST_LINKS = LONGEST_CHAIN // 2  # a link in a group is two changes
@@ -44,7 +45,7 @@ def _bounded(variable: Any, step: float) -> float:
 def _step_for_row(net: Network, item: Any, row: Any, side: int) -> float:
     """Return the step that mends the row on this side, or else uses up its room. 0 for none."""
     variable, slope = net.variables[item.variable], net.entries[item.entry].slope
-    curvature = net.curvatures[item.entry] if net.has_products else 0.0
+    curvature = net.curvatures[item.entry] if len(net.curvatures) else 0.0
     if variable.kind == BINARY:
         step = 1 - 2 * variable.value
         return step if step * slope * (2 * side - 1) > 0 else 0.0
@@ -52,11 +53,7 @@ def _step_for_row(net: Network, item: Any, row: Any, side: int) -> float:
         row.activity < row.low - row.tolerance if side else row.activity > row.high + row.tolerance
     )
     wanted = (row.low if mending == (side == 1) else row.high) - row.activity
-    slope += 2 * curvature * variable.value
-    step = wanted / slope if slope else 0.0
-    if curvature and abs(wanted) < np.inf:  # the nearer root, or else the vertex
-        root = np.sqrt(max(slope * slope + 4 * curvature * wanted, 0.0))
-        step = ((root if slope >= 0 else -root) - slope) / (2 * curvature)
+    step = change_for(slope + 2 * curvature * variable.value, curvature, wanted)
     if variable.kind == INTEGER:
         size = np.ceil(abs(step) - 1e-9) if mending else np.floor(abs(step) + 1e-9)
         step = size if step > 0 else -size

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..._kernels.draws import advance, below
 from ..._kernels.jit import helper
+from ..._problems.changes import at, change_for
 from .arrays import Network
-from .scores import at, cost_of, objective_change, objective_harm, objective_of, suppose
+from .scores import cost_of, objective_change, objective_harm, objective_of, suppose
 
 LAPSE = 8  # steps, which is longer than any tenure
 _IDLE_ODDS = 8  # against offering a change that does not yet move its row
@@ -47,11 +48,7 @@ def _offer_swaps(
 @helper
 def _jump(variable: Any, slope: float, curvature: float, wanted: float) -> float:
     """Return the change that moves a row by `wanted`, or else as near to that as it can."""
-    slope += 2 * curvature * variable.value
-    change = wanted / slope if slope else 0.0
-    if curvature:  # the nearer root, or else the vertex
-        root = np.sqrt(max(slope * slope + 4 * curvature * wanted, 0.0))
-        change = ((root if slope >= 0 else -root) - slope) / (2 * curvature)
+    change = change_for(slope + 2 * curvature * variable.value, curvature, wanted)
     if variable.integral:
         change = np.ceil(change - 1e-9) if change > 0 else np.floor(change + 1e-9)
     change = min(max(change, variable.lower - variable.value), variable.upper - variable.value)

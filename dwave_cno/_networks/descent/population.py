@@ -10,7 +10,7 @@ from ..._call.switches import enabled
 from ..._call.work import nominal_seconds
 from ..._kernels.draws import draw_streams
 from ..._portfolio.pace import Slices
-from ..._problems.program import Program
+from ..._problems.program import INFEASIBLE, Program
 from ..._swarm.program_population import ProgramPopulation
 from . import steps
 from .arrays import PARAMETERS
@@ -78,5 +78,8 @@ class DescentPopulation(ProgramPopulation):
         for _, _, sweeps in slices:
             if not steps.descend(net, best, sweeps * PARAMETERS.sweep_work):
                 break
-        self._networks[k], state[:] = (net, best), best
-        return self._program.energy(state)
+        state[:], energy = best, self._program.energy(best)
+        # Running sums of reals drift. A network that they have misled is laid out again.
+        misled = energy >= INFEASIBLE and net.tally["best_harm"][0] == 0
+        self._networks[k] = net, None if misled else best
+        return energy

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..._kernels.jit import helper
+from ..._problems.changes import at, fine, follow_links, shift_of
 from ..._problems.couplings import add_row
 from .arrays import Network
-
-at = np.uint32  # unsigned indices spare numba its check for negative ones
 
 
 @helper
@@ -46,21 +45,13 @@ def objective_change(net: Network, i: int, change: float) -> float:
 
 
 @helper
-def _shift(net: Network, k: int, value: float, change: float) -> float:
-    slope = net.entries[at(k)].slope
-    if len(net.curvatures):
-        slope += net.curvatures[at(k)] * (2 * value + change)
-    return slope * change
-
-
-@helper
 def cost_of(net: Network, i: int, change: float) -> float:
     """Return what a change of one variable would add to the weighted harm of the rows."""
     variable = net.variables[at(i)]
     cost, first = (variable.score, variable.unscored) if variable.binary else (0.0, variable.first)
     for k in range(first, variable.last):
         row = net.rows[net.entries[k].row]
-        activity = row.activity + _shift(net, k, variable.value, change)
+        activity = row.activity + shift_of(net, k, variable.value, change)
         cost += row.weight * (harm_at(net, row, activity) - row.harm)
     net.tally[0].work += 4 + variable.last - first
     return cost
@@ -68,10 +59,8 @@ def cost_of(net: Network, i: int, change: float) -> float:
 
 @helper
 def _follow_links(net: Network, variable: Any, change: float) -> None:
-    if len(net.links):
-        for k in range(variable.first_link, variable.last_link):
-            net.entries[net.links[k].entry].slope += change * net.links[k].value
-        net.tally[0].work += variable.last_link - variable.first_link
+    follow_links(net, variable, change)
+    net.tally[0].work += variable.last_link - variable.first_link
 
 
 @helper
@@ -91,7 +80,7 @@ def suppose(net: Network, i: int, change: float) -> float:
 @helper
 def _fine(row: Any, activity: float) -> float:
     miss = max(activity - row.high, row.low - activity)
-    return row.price * miss * (miss if row.squared else 1.0) if miss > row.tolerance else 0.0
+    return fine(row, miss) if miss > row.tolerance else 0.0
 
 
 @helper
@@ -120,7 +109,7 @@ def change_variable(net: Network, i: int, change: float) -> None:
     for k in range(variable.first, variable.last):
         row = net.rows[net.entries[k].row]
         old, old_harm = row.activity, row.harm
-        row.activity = new = old + _shift(net, k, variable.value, change)
+        row.activity = new = old + shift_of(net, k, variable.value, change)
         harm = harm_at(net, row, new)
         if harm or old_harm:
             note_harm(net, np.int64(net.entries[k].row), old, harm)

@@ -1,0 +1,53 @@
+"""Weighted descent by itself: the speed of its kernel, and what its swarm adds."""
+
+import time
+
+import numpy as np
+
+from dwave_cno._analysis.one_hot import with_groups
+from dwave_cno._networks.descent import steps
+from dwave_cno._networks.descent.layout import Layout
+from dwave_cno._sampler.conversion import read_cqm
+
+from . import Bench, Rows
+from .harness import Entrant
+from .judging import energies, shown
+
+_MODELS = (
+    *("p0201", "fewest_colours(80)", "p_centre(80)", "strip_packing(35)", "flexible_shop(12)"),
+    *("project_schedule(30)", "linear_ordering(40)", "air04"),
+)
+_OTHERS = "repair-chains", "implied", "whole", "subproblems"
+_VARIANTS = {
+    "One network": {"population_size": 1},
+    "Four, as a swarm": {"population_size": 4},
+    "Four, independent": {"population_size": 4, "social": 0},
+}
+
+
+def _steps_a_second(program, seconds: float) -> float:
+    rng = np.random.default_rng(0)
+    state = program.random_states(rng, 1)[0]
+    net = Layout(program, rng).network(state, None, 1)
+    steps.start(net, state)
+    steps.descend(net, state, 1)
+    began = time.perf_counter()
+    while time.perf_counter() - began < seconds and steps.descend(net, state, 100_000):
+        pass
+    return net.tally["steps"][0] / (time.perf_counter() - began)
+
+
+def descent(bench: Bench) -> Rows:
+    rows = []
+    for case in bench.cases(*_MODELS):
+        cqm, best = case.built()
+        program = with_groups(read_cqm(cqm)[0])
+        row = {"Model": case.name, "Terms": f"{len(program.terms.row):,}"}
+        row["Steps a second"] = f"{round(_steps_a_second(program, 1.0), -3):,.0f}"
+        entrants = {
+            title: Entrant(case.seconds, without=_OTHERS, keywords=keywords)
+            for title, keywords in _VARIANTS.items()
+        }
+        runs = bench.harness.contest(cqm, entrants, range(bench.seeds))
+        rows.append(row | {title: shown(energies(runs[title]), best) for title in runs})
+    return rows
