@@ -2,12 +2,32 @@
 
 import csv
 import itertools
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import dimod
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).parent.parent
+unix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such thing")
+
+
+def python(*words, cwd=None, **environment):
+    """Run another Python, which must succeed."""
+    result = subprocess.run(
+        [sys.executable, *words],
+        cwd=cwd,
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=900,
+    )
+    assert result.returncode == 0, result.stderr
+    return result
 
 
 def random_bqm(size, seed, vartype="SPIN", density=0.5, integers=False):

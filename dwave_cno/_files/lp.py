@@ -14,6 +14,7 @@ _SENSES = {"=": "==", "==": "=="}
 _SENSES |= dict.fromkeys(("<=", "=<", "<", "≤"), "<=") | dict.fromkeys((">=", "=>", ">", "≥"), ">=")
 _MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
 _INFINITIES = ("inf", "infinity")
+_NO_LP_SOLVE = "lp_solve's format is not read, so save it as CPLEX LP or as MPS"
 _REFUSED = {
     "semi": "semi-continuous variables",
     "sos": "SOS constraints",
@@ -25,15 +26,19 @@ _REFUSED = {
 
 def read_lp(source: Source) -> Problem:
     model = Algebra(source.text)
-    found = sections(source.text)
+    found, semicolons = sections(source.text), dict[str, list[int]]()
     for section in found:
-        parser = _Parser(source.text, model, section)
+        parser = _Parser(source.text, model, section, semicolons)
         if section is found[0] and section.kind != "rows":
             parser.objective()
         while parser.token.kind != "end":
             if section.kind in _REFUSED:
                 raise source.text.error(section.line, f"{_REFUSED[section.kind]} are not supported")
             getattr(parser, section.kind)()
+    for name, (line, *others) in semicolons.items():
+        if line and not others and (name == ";" or name[:-1] in model.variables):
+            cause = f"{excerpt(name)} occurs once; is its ';' part of the name? {_NO_LP_SOLVE}"
+            raise source.text.error(line, cause)
     sign = -1 if found[0].kind == "maximize" else 1
     return Problem(model.cqm(sign), sign=sign, has_sense=True)
 
@@ -41,7 +46,11 @@ def read_lp(source: Source) -> Problem:
 class _Parser:
     """Each public method reads one statement of the section that it is named for."""
 
-    def __init__(self, text: Text, model: Algebra, section: Section) -> None:
+    def __init__(
+        self, text: Text, model: Algebra, section: Section, semicolons: dict[str, list[int]]
+    ) -> None:
+        """`semicolons` lists each use of a name that ends in one: the line that it ends, or 0."""
+        self._semicolons = semicolons
         self._text, self._model, self._tokens = text, model, section.tokens()
         self.token, self._next = next(self._tokens), next(self._tokens)
         self._line = section.line  # of the last token taken
@@ -108,8 +117,8 @@ class _Parser:
         cause = f"expected {wanted}, found {'no more' if kind == 'end' else excerpt(text)}"
         if text == "," and self._next.kind == "number":
             cause = "an LP file needs points for decimals, not commas"
-        elif text == ";":
-            cause += "; lp_solve's format is not read, so save it as CPLEX LP or as MPS"
+        elif text.endswith(";"):
+            cause += f"; {_NO_LP_SOLVE}"
         return self._text.error(line, cause)
 
     def _label(self) -> str | None:
@@ -121,8 +130,12 @@ class _Parser:
     def _variable(self) -> str:
         if self.token.kind != "name":
             raise self._unexpected("a variable")
-        self._model.variable(self.token.line, self.token.text)
-        return self._take().text
+        _, name, line = self._take()
+        self._model.variable(line, name)
+        if name.endswith(";"):
+            last = self.token.kind == "end" or self.token.line > line
+            self._semicolons.setdefault(name, []).append(line * last)
+        return name
 
     def _sense(self) -> str:
         if self.token.text == ":" == self._next.text:
@@ -172,11 +185,11 @@ class _Parser:
             elif self._is_infinity() and self._next.kind == "sense" and not total:
                 total.add((), sign * self._value())
             else:
-                term, value = self._term()
+                term, value = self._term(bracketed)
                 total.add(term, sign * value)
         return total
 
-    def _term(self) -> tuple[tuple[Hashable, ...], float]:
+    def _term(self, bracketed: bool) -> tuple[tuple[Hashable, ...], float]:
         value: float = 1
         if self.token.kind == "number":
             value = self._value()
@@ -185,6 +198,8 @@ class _Parser:
             elif self.token.kind != "name" or self._next.text == ":":
                 return (), value
         first = self._variable()
+        if bracketed and self.token.kind == "name":
+            return (first, self._variable()), value
         if self.token.text not in ("*", "^"):
             return (first,), value
         if self._take().text == "*":

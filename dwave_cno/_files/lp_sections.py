@@ -21,14 +21,16 @@ _HEADINGS = {
 _HEADING = re.compile(
     "(?:" + "|".join(f"(?P<{k}>{v})" for k, v in _HEADINGS.items()) + r")(?=[\s:]|$)", re.IGNORECASE
 )
-_LETTER = r"[^\s+\-*^<>=:\[\];≤≥]"
+_LETTER = r"[^\s+\-*^<>=:\[\]≤≥]"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?)"
     r"|(?P<sense><=|=<|>=|=>|==|[<>=≤≥])"
-    rf"|(?P<name>(?![/,.]){_LETTER}(?:{_LETTER}|;(?={_LETTER})|\[[^\s\[\]*^]*+\])*+)"
+    rf"|(?P<name>(?!\.|/[\s\d]|/$|(?<=\d),\d){_LETTER}(?:{_LETTER}|\[[^\s\[\]*^]*+\])*+)"
     r"|(?P<mark>->|\S)"
 )
-_GOES_ON = re.compile(r"\s*(?:[-+*^<>=≤≥]|free\s*$|:\s*\S)", re.IGNORECASE)
+_GOES_ON = re.compile(r"\s*(?:[-+*^<>=≤≥]|free\s*$)", re.IGNORECASE)
+_STATEMENT = re.compile(r"[<>=≤≥]\s*[-+]?\s*[0-9.]+\s*$|[0-9]\s*[<>≤≥]")
+_COEFFICIENT = re.compile(r"(?:^|[^<>=≤≥\s+-])\s*[-+:]\s*[0-9.]+$")
 _UNFINISHED = tuple("+-*<>=:[≤≥")
 
 
@@ -53,19 +55,33 @@ class Section(NamedTuple):
 
 
 def sections(text: Text) -> list[Section]:
-    """Whatever stands above the first heading or below `End` is a remark."""
+    """Words above the first heading or below `End` are a title or a footer."""
     lines = _without_comments(text)
-    found, names, margin = list[Section](), set[str](), 0
-    for line, written in lines:
+    found, names, margin, colons = list[Section](), set[str](), 0, False
+    for k, (line, written) in enumerate(lines):
         content, indent = written.strip(), len(written) - len(written.lstrip())
         match = _HEADING.match(content)
         kind, rest = (match.lastgroup or "", content[match.end() :]) if match else ("", "")
         if not found:
             if kind in ("minimize", "maximize", "rows"):
+                _refuse_statements(text, lines[:k], "above the objective")
                 found, margin = [Section(kind, line, [(line, rest.lstrip(" \t:"))])], indent
             continue
-        last = found[-1]
-        if match and match[0] in names and not (kind == "end" and line == lines[-1][0]):
+        last, following = found[-1], lines[k + 1][1] if k + 1 < len(lines) else ""
+        opening = kind == "rows" and len(found) == 1 and last.kind != "rows"
+        blank = len(found) == 1 and last.kind != "rows" and _is_blank(last)
+        # A variable is awaited at the objective's start, and after a coefficient.
+        awaited = match and ((blank and not opening) or _COEFFICIENT.search(last.lines[-1][1]))
+        if match and (rest or following).lstrip()[:1] == ":":
+            # A word before a colon is a name, wherever one can stand, unless headings have colons.
+            named = last.kind == "rows" or (blank and not last.lines[-1][1])
+            styled = colons and indent <= margin and rest.strip() == ":"
+            if named and following and not styled and len(match[0].split()) == 1:
+                match = None
+            colons |= bool(match) and opening
+        elif match and indent > margin and following and match[0].isalpha() and awaited:
+            match = None
+        elif match and match[0] in names and (kind != "end" or following):
             # A variable bears a heading's name. Only the layout can tell which this is.
             if indent > margin:
                 match = None
@@ -74,9 +90,9 @@ def sections(text: Text) -> list[Section]:
                     f"{match[0]!r} could be a variable or a heading; indent or rename the variable"
                 )
                 raise text.error(line, cause)
-        opening = kind == "rows" and len(found) == 1 and last.kind != "rows"
         if match and not (_GOES_ON.match(rest) and not opening) and not _is_unfinished(last):
             if kind == "end":
+                _refuse_statements(text, [(line, rest), *lines[k + 1 :]], "below 'End'")
                 return found
             found.append(Section(kind, line, [(line, rest.lstrip(" \t:"))]))
         else:
@@ -87,6 +103,18 @@ def sections(text: Text) -> list[Section]:
     if ";" in found[0].lines[0][1]:
         raise text.error(found[0].line, "this is lp_solve's format; save it as CPLEX LP or as MPS")
     raise text.error(text.last_line, "the file ends without 'End'; is it truncated?")
+
+
+def _refuse_statements(text: Text, lines: Lines, place: str) -> None:
+    for line, content in lines:
+        if _STATEMENT.search(content) or _HEADING.fullmatch(content.strip()):
+            cause = f"this line stands {place}; move it, or start it with '\\' as a comment"
+            raise text.error(line, cause)
+
+
+def _is_blank(objective: Section) -> bool:
+    """Whether it has at most a name so far."""
+    return len(objective.lines) <= 2 and all(s[-1:] in ("", ":") for _, s in objective.lines)
 
 
 _SHORT_WORD = re.compile(

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Callable
 
 from .._call.checks import excerpt
@@ -20,17 +21,22 @@ _WITH_ARGUMENT = ("OBJSENSE", "OBJSENCE", "OBJNAME", "QSECTION", "QCMATRIX")
 _SECTIONS = {"COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
 _SECTIONS.update(_ROW_SECTIONS, _QUADRATIC_SECTIONS, _WITH_ARGUMENT, _REFUSED)
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
-_REMARK = re.compile(r"\s[$#]\s.*|\s\*\s.*")
+_LOOSE_MARK = re.compile(r"[#*$]+")  # people start remarks so, though the format does not
+_HEADING = re.compile(rf"^(?:{'|'.join(_SECTIONS - {'ENDATA'})})\s*$", re.MULTILINE)
 
 
 def read_mps(source: Source) -> Problem:
     try:
-        return _Reader(source.text).read(str.split)
+        problem = (reader := _Reader(source.text)).read(str.split)
     except ValueError as error:
         try:  # only fixed columns allow spaces in names
-            return _Reader(source.text).read(_fixed_fields)
+            problem = (reader := _Reader(source.text)).read(_fixed_fields)
         except ValueError:
             raise error from None
+    if reader.loose_remarks:
+        cause = "skipped as a remark, though an MPS comment starts with '*' in the first column"
+        warnings.warn(str(source.text.error(reader.loose_remarks[0], cause)), stacklevel=1)
+    return problem
 
 
 def _fixed_fields(content: str) -> list[str]:
@@ -52,31 +58,54 @@ class _Reader:
         self._objective: str | None = None
         self._sign: int | None = None
         self._integral = False
+        self.loose_remarks: list[int] = []  # their lines
 
     def read(self, split: Callable[[str], list[str]]) -> Problem:
         section, argument = "", ""
-        for line, content in enumerate(self._text.content.split("\n"), 1):
-            self._line, words = line, content.split(maxsplit=2)
-            if not words or words[0][0] in "*#":
-                # PuLP states the sense only in a comment.
-                if stated := re.match(r"\*SENSE:\s*(\w+)", content.strip(), re.IGNORECASE):
-                    self._sign = _GOALS.get(stated[1].upper())
+        lines = self._text.content.split("\n")
+        for self._line, content in enumerate(lines, 1):
+            if content[:1] == "*" or not section:  # PuLP states the sense only in a comment
+                stated = re.match(r"\s*\*SENSE:\s*(\w+)", content, re.IGNORECASE)
+                self._sign = _GOALS.get(stated[1].upper()) if stated else self._sign
+            if section and ("$" in content or "#" in content or "*" in content):
+                content = "" if content[0] == "*" else self._without_remark(section, content)
+            if not (words := content.split(maxsplit=1)):
                 continue
             first = words[0].upper()
             takes_argument = first in _WITH_ARGUMENT and not (section and content[0].isspace())
-            if first in _SECTIONS and (len(words) == 1 or takes_argument or words[1][0] in "*$#"):
+            alone = len(words) == 1 or (not section and words[1][0] in "*$#")
+            if first in _SECTIONS and (alone or takes_argument):
                 section, argument = first, content.strip()[len(first) :].strip()
                 if section == "ENDATA":
+                    if _HEADING.search("\n".join(lines[self._line :])):
+                        raise self._error("more sections follow 'ENDATA'; move it to the end")
                     return self._problem()
                 if argument and section.startswith("OBJ"):
                     self._entry(section, "", [argument])
             elif section:  # what stands above the first section is a name or a title
-                marked = "$" in content or "#" in content or "*" in content
-                self._entry(
-                    section, argument, split(_REMARK.sub("", content) if marked else content)
-                )
+                self._entry(section, argument, split(content))
         cause = "ends without 'ENDATA'; is it truncated?" if section else "has no 'ROWS' line"
         raise self._text.error(self._text.last_line, f"the file {cause}")
+
+    def _without_remark(self, section: str, content: str) -> str:
+        """Cut a line where a comment starts. Any word that can be a name is one."""
+        words, rows, variables = content.split(), self._rows, self._model.variables
+        names = variables if section == "BOUNDS" or section in _QUADRATIC_SECTIONS else rows
+        takes_no_name = section == "BOUNDS" or section in _ROW_SECTIONS
+        is_entry = not takes_no_name and not names.keys().isdisjoint(words[1:2])
+        is_heading = words[0].upper() in _SECTIONS and not is_entry
+        for k, found in enumerate(re.finditer(r"\S+", content)):
+            word, loose = found[0], _LOOSE_MARK.fullmatch(found[0])
+            if k == 0:
+                starts = bool(loose) and not is_entry
+            else:
+                is_name = word in names and section not in _ROW_SECTIONS
+                is_name |= k == 1 and (not is_heading or words[0].upper() in _WITH_ARGUMENT)
+                starts = not is_name and (bool(loose) or word[0] == "$")
+            if starts:
+                self.loose_remarks += [self._line] * (word[0] != "$")
+                return content[: found.start()]
+        return content
 
     def _error(self, cause: str) -> ValueError:
         return self._text.error(self._line, cause)

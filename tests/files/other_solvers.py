@@ -44,14 +44,17 @@ def write(folder):
 def read(folder, *paths):
     for path in paths:
         solver = highspy.Highs()
-        solver.readModel(str(path))
+        if solver.readModel(str(path)) == highspy.HighsStatus.kError:
+            continue
         lp = solver.getLp()
         whole, matrix = [int(kind) for kind in lp.integrality_], lp.a_matrix_
+        whole = whole or [0] * lp.num_col_
         columns = np.repeat(np.arange(lp.num_col_), np.diff(matrix.start_))
         entries = np.array([matrix.index_, columns, matrix.value_])
         np.savez(
             folder / f"{path.name}.npz",
             columns=[lp.col_cost_, lp.col_lower_, lp.col_upper_, whole],
+            names=lp.col_names_,
             rows=[lp.row_lower_, lp.row_upper_],
             entries=entries[:, np.lexsort(entries[1::-1])],
         )

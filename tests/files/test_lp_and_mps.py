@@ -35,6 +35,13 @@ def lp(rows, rest="", objective="Maximize\n obj: x + y"):
         (lp(" c: x - 2.5 bin <= 0\n bin + y <= 5", "Binary\n bin"), 6.5),
         (lp(" c: x - end <= 0", " end <= 2.5\nGeneral\n end"), 7),
         (lp(" c: x + [ x ^ 2 + y * x ] <= 9", "General\n x y\nSOS\nSemi-continuous"), 6),
+        ("Minimize\n cost: 2 p\nSubject To\n start: p >= 1\n end:\n p >= 6\nEnd\n", 12),
+        ("Minimize\ncost: 2 p\nSubject To\nbounds:\np >= 6\nend\n: p >= 7\nEnd\n", 14),
+        ("Minimize:\n 2 p\nSubject To:\n p >= -6\nBounds:\n p >= -9\nGeneral:\n p\nEnd", -12),
+        ("Minimize\n st: 2 p\nst\n p >= 6\nEnd\n", 12),
+        ("Minimize\n bin\nSubject To\n bin >= 6\nEnd\n", 6),
+        (lp(" ;c;: x - ;a - b; <= 0", " ;a <= 1\n b; <= 2"), 8),
+        (lp(" c: x <= 9", "General\n x y", "Maximize\n [ 4 x y ] / 2"), 40),
         (lp(" c: x <= 9", "General\n x y", "Maximize\n 4 x + [ -2 x^2 ] / 2 + y"), 9),
     ],
 )
@@ -59,6 +66,11 @@ def test_an_lp_file_is_read_rightly(solve, content, best):
         (lp(" c: 9007199254740993 x <= 2"), "line 4: a double cannot hold"),
         (lp(" c: x <= 2", " x <= -1"), "line 8: 'x' has no value"),
         (lp(" c: bin <= 2", "General\nx\nbin\ny"), "line 10: 'bin' could be"),
+        (lp(" c: x <= 2", objective="max: 3 x + 2 y;"), "line 1: 'y;' occurs once"),
+        (lp(" c: x <= 2;"), "line 4: .*lp_solve"),
+        (lp(" c: x + 2,5 <= 4"), "line 4: .*points for decimals"),
+        (lp(" c: x <= 2\nEnd\n d: y <= 1"), "line 6: .*below 'End'"),
+        ("x + y <= 1\n" + lp(" c: x <= 2"), "line 1: .*above the objective"),
         ("max: 3 x + 2 y;\nc1: x + y <= 4;\n", "line 1: .*lp_solve"),
     ],
 )
@@ -91,6 +103,34 @@ ENDATA
 FREE = MPS.replace("big x", "x").replace("the mix", "mix")
 
 
+STARRED = "NAME t\nROWS\n N cost\n L cap\nCOLUMNS\n *a cost -3 cap 1\n b cost -1 cap 1\nRHS\n"
+STARRED += " rhs cap 4\nENDATA\n"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("old", "new", "best"),
+    [
+        *(("*a", name, -12) for name in ("*a", "#a", "$a", "*", "#", "$", "RHS")),
+        *(("cap", name, -12) for name in ("*c", "#c", "$c", "*", "#", "$")),
+        (" *a", "*a", -4),
+        ("L cap", "L cap $demand", -12),
+        ("-3 cap 1", "-3 cap 1 $ a remark", -12),
+        ("cap 4", "cap 4 $cost 7", -12),
+        ("RHS\n", "RHS $ the sides\n$ all in tons\n", -12),
+    ],
+)
+def test_only_comments_are_skipped_in_mps(solve, old, new, best):
+    assert solve("a.mps", STARRED.replace(old, new))["objective"] == best
+
+
+@pytest.mark.parametrize("remark", ["\n# the sides", "  # of a day", "\n * the sides"])
+def test_a_remark_that_is_no_mps_comment_is_named(tmp_path, remark):
+    (path := tmp_path / "a.mps").write_text(STARRED.replace("cap 4", "cap 4" + remark))
+    with pytest.warns(UserWarning, match=r"line (9|10): skipped as a remark"):
+        assert read_model(path).constraints["cap"].rhs == 4
+
+
 def test_fixed_free_and_packed_mps(solve):
     assert solve("a.mps", MPS)["sample"] == {"big x": 4, "y": 2}
     for name, content in (
@@ -116,6 +156,7 @@ def test_fixed_free_and_packed_mps(solve):
         ("y         floor", "y         gain", "line 13: .*already given"),
         (" UP", " SC", "line 20: semi-continuous"),
         ("ENDATA", "SOS\n S1 SOS s 1\nENDATA", "line 22: SOS"),
+        ("ENDATA", "ENDATA\nQMATRIX\n x x 1\nENDATA", "line 21: more sections follow"),
         ("1.5", "1,5", "line 16: '1,5' is not a number"),
     ],
 )
