@@ -5,60 +5,52 @@ leave that index pointing at the wrong code. It also never reads a folder that i
 """
 
 import hashlib
-import os
 import pickle
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
+import numpy as np
 from numba.core import caching, compiler, serialize
 
-_PACKAGE = Path(__file__).parent.parent
-
-
-def folders() -> Iterator[Path]:
-    """All are read, and the first that allows it is written."""
-    if numba.config.CACHE_DIR:
-        yield Path(numba.config.CACHE_DIR, "dwave_cno")
-        return
-    yield _PACKAGE / "__pycache__"
-    with suppress(RuntimeError):  # there is no home folder
-        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "dwave_cno")
+from .folders import cache_folders, read_private, write_private
+from .sources import digest_of
 
 
 class KernelCache(caching.NullCache):
     """A damaged file or a full disk costs only a compilation."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}"
+        self._name, self._module = function.__name__, function.__module__
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        name = self._file_name(signature, context)
-        for folder in folders():
+        for folder in cache_folders():
             with suppress(Exception):  # unpickling can raise anything
-                content = (folder / name).read_bytes()
-                if content[:32] == hashlib.sha256(content[32:]).digest():
+                name = self._file_name(signature, context)
+                content = read_private(folder, name)
+                if content[:32] == _checksum(name, content[32:]):
                     context.refresh()
                     return compiler.CompileResult._rebuild(context, *pickle.loads(content[32:]))
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        name = self._file_name(signature, result.target_context)
         content = serialize.dumps(result._reduce())
-        for folder in folders():
-            temporary = folder / f"{name}.{os.urandom(4).hex()}"
+        for folder in cache_folders():
             with suppress(OSError):
-                try:
-                    folder.mkdir(parents=True, exist_ok=True)
-                    temporary.write_bytes(hashlib.sha256(content).digest() + content)
-                    return os.replace(temporary, folder / name)
-                finally:
-                    temporary.unlink(missing_ok=True)
+                name = self._file_name(signature, result.target_context)
+                return write_private(folder, name, _checksum(name, content) + content)
         return None
 
     def _file_name(self, signature: Any, context: Any) -> str:
-        key = signature, context.codegen().magic_tuple(), numba.__version__, sys.version_info[:2]
+        source = digest_of(Path(getattr(sys.modules[self._module], "__file__", "")))
+        tools = numba.__version__, llvmlite.__version__, np.__version__, sys.version_info[:2]
+        key = source, signature, context.codegen().magic_tuple(), tools
         return f"{self._name}.{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.kernel"
+
+
+def _checksum(name: str, content: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + content).digest()

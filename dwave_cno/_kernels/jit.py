@@ -1,12 +1,7 @@
 """Lazy compilation of kernels, and an account of the time that it takes."""
 
-import sys
 import time
-import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numba
@@ -18,24 +13,10 @@ from .inlining import InlinedCompiler, InlinedDispatcher
 # Kernels are serial and release the GIL: numba's own threading layers are not safe under
 # Python threads or fork. They never allocate, so reference counting is switched off.
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
-_COMPILED = (registry.CPUDispatcher, numba.core.extending._Intrinsic)
-
-
-@cache
-def _digest(module: str) -> int:
-    """Numba's cache notices changes only to a kernel's own file, and not to what it inlines."""
-    members = vars(sys.modules[module])
-    inlined = (v for v in members.values() if isinstance(v, _COMPILED) or hasattr(v, "_fields"))
-    sources = {value.__module__ for value in inlined} - {module}
-    others = [_digest(name) for name in sorted(sources) if name.startswith("dwave_cno.")]
-    with suppress(OSError):
-        return zlib.crc32(Path(members["__file__"]).read_bytes() + repr(others).encode())
-    return 0
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first call, and cache on disk where a folder is writable."""
-    function.__qualname__ += f"_{_digest(function.__module__):08x}"  # names the cache file
     compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
     compiled._cache = KernelCache(function)
     return compiled

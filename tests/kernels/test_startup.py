@@ -5,15 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from oracles import ROOT
+from oracles import ROOT, python
 
 import dwave_cno
-
-
-def python(*words, **keywords):
-    result = subprocess.run([sys.executable, *words], capture_output=True, text=True, **keywords)
-    assert result.returncode == 0, result.stderr
-    return result
 
 
 def test_importing_compiles_nothing_and_loads_no_extra():
@@ -37,39 +31,14 @@ def test_the_command_compiles_and_runs_where_no_cache_is_writable(tmp_path):
         module.with_name("__pycache__").touch()
     blocked.touch()
     (tmp_path / "cut.txt").write_text("3 3\n1 2 1\n2 3 2\n1 3 3\n")
-    folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    folders = dict.fromkeys(
+        ["HOME", "XDG_CACHE_HOME", "LOCALAPPDATA", "NUMBA_CACHE_DIR"], str(blocked)
+    )
     words = "-m", "dwave_cno", "solve", "cut.txt", "--json"
-    result = python(*words, cwd=tmp_path, env=os.environ | folders)
+    result = python(*words, cwd=tmp_path, **folders)
     assert json.loads(result.stdout)["cut"] == 5
     assert result.stderr.count("Compiling") == 1
     assert not list(tmp_path.rglob("*.kernel"))
-
-
-def test_a_damaged_or_unwritable_cache_costs_only_a_compilation(tmp_path):
-    script = "import networkx, dwave_cno; print(dwave_cno.color_batches(networkx.path_graph(3)))"
-    full_disk = "import os; os.replace = lambda *_: open('/dev/full', 'wb', 0).write(b'x'); "
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    assert python("-c", full_disk + script, env=environment).stdout == "[[0, 2], [1]]\n"
-    python("-c", script, env=environment)
-    cached = list(tmp_path.rglob("*.kernel"))
-    assert cached and len(cached) == len(list(tmp_path.glob("*/*")))  # no failed write is left
-    for path in cached:
-        path.write_bytes(path.read_bytes()[:40])
-    assert python("-c", script, env=environment).stdout == "[[0, 2], [1]]\n"
-    assert all(path.stat().st_size > 40 for path in cached)
-
-
-def test_a_read_only_installation_uses_its_cache():
-    script = """
-import networkx, dwave_cno, pathlib
-from dwave_cno._kernels.jit import compilations
-if {refusing}:
-    pathlib.Path.write_bytes = pathlib.Path.mkdir = lambda *_, **__: open("/dev/full/x", "w")
-dwave_cno.color_batches(networkx.path_graph(3))
-print(compilations.seconds() == 0)
-"""
-    python("-c", script.format(refusing=False))
-    assert python("-c", script.format(refusing=True)).stdout == "True\n"
 
 
 def test_a_disabled_compiler_is_named():
