@@ -39,6 +39,20 @@ _COUNTED = "variables constraints biases quadratic_variables cases linear_biases
 
 
 @dataclass(frozen=True)
+class _Identity:
+    name: str
+    version: None = None
+
+    def __str__(self) -> str:
+        return self.name
+
+    to_id = __str__
+
+    def dict(self) -> Any:
+        return {"name": self.name}
+
+
+@dataclass(frozen=True)
 class _Solver:
     name: str
     properties: dict[str, Any]
@@ -50,8 +64,65 @@ class _Solver:
     def id(self) -> str:
         return self.name
 
+    @property
+    def identity(self) -> _Identity:
+        return _Identity(self.name)
 
-class _LocalSolver:
+
+class _Closable:
+    def close(self) -> None:
+        """Do nothing, as there is no connection."""
+
+    def __enter__(self) -> Any:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+@dataclass(frozen=True)
+class _Client(_Closable):
+    solver: _Solver
+
+    def get_solver(self, *_: Any, **__: Any) -> _Solver:
+        return self.solver
+
+    def get_solvers(self, *_: Any, **__: Any) -> list[_Solver]:
+        return [self.solver]
+
+
+@dataclass(frozen=True)
+class _Finished:
+    """The future of a sample set, which is where `SampleSet.wait_id` looks."""
+
+    sampleset: dimod.SampleSet
+
+    def result(self) -> dimod.SampleSet:
+        return self.sampleset
+
+    def wait_id(self, timeout: float | None = None) -> str:
+        return str(self.sampleset.info["problem_id"])
+
+
+def _aggregated(found: dimod.SampleSet) -> dimod.SampleSet:
+    """`SampleSet.aggregate` sorts whole rows, which can take longer than the search."""
+    firsts: dict[bytes, int] = {}
+    owners = [firsts.setdefault(row.tobytes(), k) for k, row in enumerate(found.record.sample)]
+    kept, counts = np.unique(owners, return_counts=True)
+    record = found.record if len(kept) == len(owners) else found.record[kept]
+    record.num_occurrences = counts
+    return dimod.SampleSet(record, found.variables, found.info, found.vartype)
+
+
+def _default_solver(kind: str) -> dict[str, str]:
+    return {"supported_problem_types__contains": kind, "order_by": "-properties.version"}
+
+
+class _LocalSolver(_Closable):
+    @property
+    def client(self) -> _Client:
+        return _Client(self.solver)
+
     def _describe(self, kind: str, **limits: Any) -> None:
         properties = {
             "category": "hybrid",
@@ -73,31 +144,26 @@ class _LocalSolver:
     def parameters(self) -> dict[str, list[str]]:
         return {"time_limit": ["parameters"], "label": []}
 
-    def close(self) -> None:
-        """Do nothing, as there is no connection."""
-
-    def __enter__(self) -> Any:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
     def _interpolated(self, size: float) -> float:
         return float(np.interp(size, *np.transpose(self.properties["minimum_time_limit"])))
 
     def _run(
         self, sample: Callable[..., Any], model: Any, seconds: Any, label: Any = None, **others: Any
     ) -> dimod.SampleSet:
-        found = sample(model, time_limit=seconds, **others).aggregate()
+        found = _aggregated(sample(model, time_limit=seconds, **others))
         microseconds = sum(found.info["timing"].values()) // 1000
         found.info.update(run_time=microseconds, charge_time=microseconds, qpu_access_time=0)
         found.info.update({} if label is None else {"problem_label": label})
         found.info["problem_id"] = str(uuid.uuid4())
+        found = dimod.SampleSet.from_future(_Finished(found))
+        found.resolve()
         return found
 
 
 class LeapHybridSampler(_LocalSolver, dimod.Sampler):
     """Solves BQMs with `CNOSampler`. Keywords about the connection are ignored."""
+
+    default_solver = _default_solver("bqm")
 
     def __init__(self, **config: Any) -> None:
         self._describe("bqm", minimum_time_limit=list(map(list, _BQM_SECONDS.items())))
@@ -118,6 +184,8 @@ LeapHybridBQMSampler = LeapHybridSampler
 
 class LeapHybridCQMSampler(_LocalSolver):
     """Solves CQMs with `CNOCQMSampler`. Keywords about the connection are ignored."""
+
+    default_solver = _default_solver("cqm")
 
     def __init__(self, **config: Any) -> None:
         self._describe("cqm", **_CQM_SECONDS)
@@ -141,6 +209,8 @@ class LeapHybridCQMSampler(_LocalSolver):
 
 class LeapHybridDQMSampler(_LocalSolver):
     """Solves DQMs with `CNODQMSampler`. Keywords about the connection are ignored."""
+
+    default_solver = _default_solver("dqm")
 
     def __init__(self, **config: Any) -> None:
         self._describe("dqm", minimum_time_limit=list(map(list, _DQM_SECONDS.items())))

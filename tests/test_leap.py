@@ -1,9 +1,11 @@
 """Programs that were written for dwave.system. The signatures are those of its version 1.36."""
 
 import inspect
+import pickle
 import socket
 
 import dimod
+import dwave.system
 import pytest
 
 from dwave_cno import leap
@@ -19,6 +21,7 @@ def _no_connections(monkeypatch):
 def assert_leaps_info(found, label):
     info = found.info
     assert info["qpu_access_time"] == 0 and info["problem_label"] == label and info["problem_id"]
+    assert found.wait_id() == info["problem_id"]
     assert info["run_time"] == info["charge_time"] == sum(info["timing"].values()) // 1000 > 0
 
 
@@ -32,6 +35,24 @@ def assert_leaps_info(found, label):
 )
 def test_signatures(method, names):
     assert list(inspect.signature(method).parameters) == ["self", *names.split()]
+
+
+@pytest.mark.parametrize("kind", ["BQM", "CQM", "DQM"])
+def test_what_programs_read_of_a_sampler(kind):
+    ours, theirs = (getattr(module, f"LeapHybrid{kind}Sampler") for module in (leap, dwave.system))
+    assert ours.default_solver == theirs.default_solver
+    with ours(solver=ours.default_solver) as sampler, sampler.client as client:
+        identity = client.get_solver().identity
+        assert str(identity) == identity.name == sampler.solver.name and identity.version is None
+
+
+def test_repeated_rows_are_counted_without_sorting_them(monkeypatch):
+    monkeypatch.setattr(dimod.SampleSet, "aggregate", lambda _: pytest.fail("it is too slow"))
+    cqm = dimod.CQM()
+    cqm.add_discrete("abc")
+    found = leap.LeapHybridCQMSampler().sample_cqm(cqm)
+    assert sorted(found.record.num_occurrences) == [33, 33, 34]
+    assert pickle.loads(pickle.dumps(found)) == found
 
 
 def test_a_bqm():
