@@ -2,10 +2,10 @@
 
 import itertools
 import math
-import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -15,6 +15,7 @@ from typing import Any
 import dimod
 import numpy as np
 
+from ._call.interpreter import start_python
 from ._call.machine import usable_cores
 from ._models.assignment_qubo import assignment_bqm
 from ._models.cities import Ends, Instance
@@ -26,7 +27,7 @@ from .tsp import solve
 
 _BRIEFLY: dict[str, Any] = {"num_reads": 2, "max_iterations": 3, "num_sweeps": 3, "seed": 0}
 _MOST_PROCESSES = 4
-_SCRIPT = "import sys, dwave_cno._precompile as module; module.take_jobs(sys.argv[1])"
+_LEAST_PATIENCE = 60.0  # seconds, for which a helper may go on after this process
 
 
 def precompile() -> None:
@@ -37,24 +38,25 @@ def precompile() -> None:
     """
     with ExitStack() as stack:
         done = set()
-        with suppress(OSError):  # without a folder or a second process, it only takes longer
-            folder = stack.enter_context(tempfile.TemporaryDirectory())
-            count = 0 if getattr(sys, "frozen", False) else min(usable_cores(), _MOST_PROCESSES) - 1
-            helpers = [stack.enter_context(_helper(folder)) for _ in range(count)]
-            for helper in helpers:
-                stack.callback(helper.kill)
+        # Without a folder or a second process, it only takes longer.
+        with suppress(OSError, subprocess.TimeoutExpired):
+            folder, began = stack.enter_context(tempfile.TemporaryDirectory()), time.monotonic()
+            helpers = []
+            for _ in range(min(usable_cores(), _MOST_PROCESSES) - 1):
+                helpers.append(stack.enter_context(_helper(folder)))
+                stack.callback(helpers[-1].kill)
             done = take_jobs(folder)
             for helper in helpers:
-                helper.wait()
+                helper.wait(_LEAST_PATIENCE + time.monotonic() - began)
         for number, job in enumerate(_jobs()):  # these only load what the helpers compiled
             if number not in done:
                 job()
 
 
 def _helper(folder: str) -> subprocess.Popen[bytes]:
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-    command = [sys.executable, "-P", "-c", _SCRIPT, folder]
-    return subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
+    code = f"from {__name__} import take_jobs; take_jobs({folder!r})"
+    quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    return start_python(code, sys.modules["dwave_cno"], **quiet)
 
 
 def take_jobs(folder: str) -> set[int]:

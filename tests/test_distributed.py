@@ -48,7 +48,7 @@ def test_workers_share_one_copy_of_the_model_and_their_best_states(client):
 def test_a_worker_killed_mid_run_loses_nothing(client):
     bqm, reported = random_bqm(300, 1, density=0.1), []
     victim = next(iter(client.run(os.getpid).values()))
-    killer = threading.Timer(0.1, os.kill, (victim, signal.SIGKILL))
+    killer = threading.Timer(0.1, os.kill, (victim, getattr(signal, "SIGKILL", signal.SIGTERM)))
 
     def report(best):
         reported.append(best.first.energy)

@@ -1,7 +1,9 @@
 """The cores and the memory that this process may use, inside a container too."""
 
+import ctypes
 import math
 import os
+import sys
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -20,13 +22,22 @@ def usable_cores() -> int:
 
 def available() -> int:
     limits = [cgroup_limits().memory]
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with suppress(ImportError):
+    if sys.platform == "win32":
+        limits += _windows_memory()
+    else:
         import resource
 
         limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+        with suppress(ValueError, OSError):
+            limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     return int(min((limit for limit in limits if 0 < limit < math.inf), default=16 * 2**30))
+
+
+def _windows_memory() -> list[int]:
+    """Return the physical memory, the commit limit and the address space, from MEMORYSTATUSEX."""
+    status = (ctypes.c_uint64 * 8)(64)  # it starts with its own length
+    succeeded = vars(ctypes)["windll"].kernel32.GlobalMemoryStatusEx(status)
+    return status[1:6:2] if succeeded else []
 
 
 def shortfall(needed: int) -> str | None:

@@ -3,13 +3,13 @@
 import json
 import math
 import subprocess
-import sys
 from pathlib import Path
 from typing import Any
 
 import dimod
 import numpy as np
 
+from .._call.interpreter import start_python
 from .._problems.program import Program
 from .._sampler.conversion import read_cqm
 from .budgets import Run
@@ -21,20 +21,19 @@ _GRACE_SECONDS = 120
 def apart(script: str, threads: int, cqm: dimod.ConstrainedQuadraticModel, seconds: float) -> Run:
     program, spin = read_cqm(cqm)
     model = _plain(program) | {"seconds": seconds, "threads": threads}
-    command = [sys.executable, str(Path(__file__).with_name("solvers") / f"{script}.py")]
+    path = Path(__file__).with_name("solvers") / f"{script}.py"
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
 
     def run(seed: int) -> dimod.SampleSet:
         request = json.dumps(model | {"seed": seed})
-        done = subprocess.run(
-            command,
-            input=request,
-            capture_output=True,
-            text=True,
-            timeout=2 * seconds + _GRACE_SECONDS,
-        )
-        if done.returncode:
-            raise RuntimeError((done.stderr.strip().splitlines() or ["the solver died"])[-1])
-        values, times = json.loads(done.stdout.splitlines()[-1])
+        with start_python(path, np, text=True, errors="replace", **pipes) as process:
+            try:
+                output, errors = process.communicate(request, 2 * seconds + _GRACE_SECONDS)
+            finally:
+                process.kill()
+        if process.returncode:
+            raise RuntimeError((errors.strip().splitlines() or ["the solver died"])[-1])
+        values, times = json.loads(output.splitlines()[-1])
         state = np.clip(values[: program.size], program.lower, program.upper)
         state = np.where(program.integral, np.rint(state), state)
         sample = np.where(spin, 2 * state - 1, state)[None], cqm.variables

@@ -16,7 +16,7 @@ from .._call.clock import Clock
 from .._call.runtime import Runtime
 from .._call.switches import enabled
 from .._call.work import nominal_seconds
-from .._portfolio.pool import meets
+from .._portfolio.proof import NOTHING_FEASIBLE, Proof
 from .._problems.differences import implied_variables
 from .._problems.forms import Exact, Form, Quadratic
 from .._problems.program import INFEASIBLE, UNBOUNDED, Program
@@ -33,7 +33,7 @@ class ProgramTask(Task):
         self.size, self.num_rows, self._program = program.size, program.num_rows, program
         self.rounding = 2.0**-50 * abs(program.objective.offset)
         self._bounded = with_row_bounds(program)
-        self._slack, self.bound = Slack(self._bounded), plain_bound(self._bounded)
+        self._slack, self.proof = Slack(self._bounded), Proof(high=plain_bound(self._bounded))
 
     def forms(self, runtime: Runtime) -> list[Form]:
         clock = runtime.clock
@@ -82,11 +82,12 @@ class ProgramTask(Task):
                 raise ValueError(UNBOUNDED)
         return state + 0.0  # without negative zeros
 
-    def verdict(self, best: np.ndarray, bound: float) -> dict[str, Any]:
+    def verdict(self, best: np.ndarray, proof: Proof) -> dict[str, Any]:
         if (energy := self.energy(best)) < INFEASIBLE:
-            proved = not self.size or meets(energy, bound, self.rounding)
+            proved = not self.size or proof.confirms(energy, self.rounding)
             return {"status": "optimal" if proved else "feasible"}
-        return {"status": "infeasible" if bound >= INFEASIBLE or not self.size else "unknown"}
+        proved = not self.size or proof == NOTHING_FEASIBLE
+        return {"status": "infeasible" if proved else "unknown"}
 
     def finishing_seconds(self, rows: int) -> float:
         program = self._program

@@ -66,7 +66,7 @@ def search(task: Task, initial: np.ndarray, runtime: Runtime) -> tuple[np.ndarra
         found = sorted(pool.best + found, key=lambda candidate: candidate.energy)
         states = list({state.tobytes(): state for _, state in found}.values())[:wanted]
         rows = distinct_rows(task, states, winner, wanted, runtime)
-        return np.array(rows), info | task.verdict(rows[0], pool.bound)
+        return np.array(rows), info | task.verdict(rows[0], pool.proof)
 
 
 def _polling(task: Task, settings: Settings) -> float:
@@ -80,7 +80,7 @@ def _first_pool(
     task: Task, initial: np.ndarray, searchers: list[Searcher], runtime: Runtime
 ) -> Pool:
     """Moves and rows need a state, even if no swarm runs."""
-    pool = Pool(task.energy, task.rounding, task.bound)
+    pool = Pool(task.energy, task.rounding, task.proof)
     if runtime.settings.method != "paper":
         swarming = searchers and isinstance(searchers[0], Swarm)
         for state in initial if len(initial) or swarming else [task.random_state(runtime.rng)]:

@@ -1,6 +1,5 @@
 """What the search needs to know of a caller's problem."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._call.runtime import Runtime
+from .._portfolio.proof import NO_PROOF, Proof
 from .._problems.forms import Form
 
 
@@ -19,7 +19,7 @@ class Task(ABC):
     rounding = 0.0  # energies this close count as equal
     num_rows = 0  # constraints, for each of which a row gets a verdict
     provable = False  # whether a searcher may prove a state optimal
-    bound = -math.inf  # no energy is lower
+    proof = NO_PROOF  # that needs no search
     num_batches = 0
     structure: dict[str, Any] | None = None
     starts: tuple[np.ndarray, ...] = ()  # good states that `forms` has constructed
@@ -44,8 +44,8 @@ class Task(ABC):
         """Turn a state into a row for the caller. The state may be overwritten."""
         return state
 
-    def verdict(self, best: np.ndarray, bound: float) -> dict[str, Any]:
-        """Return what to add to `info`, given the best row and a proved bound on all energies."""
+    def verdict(self, best: np.ndarray, proof: Proof) -> dict[str, Any]:
+        """Return what to add to `info`, given the best row and what has been proved."""
         return {}
 
     def twins(self, state: np.ndarray) -> Iterator[np.ndarray]:

@@ -7,14 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._problems.forms import Form
-from .._problems.program import INFEASIBLE
+from .proof import NO_PROOF, Proof
 
 CAPACITY = 5
-
-
-def meets(energy: float, bound: float, rounding: float) -> bool:
-    """Whether a feasible state's energy is as low as a bound."""
-    return -math.inf < bound < INFEASIBLE and energy <= bound + rounding + 1e-13 * abs(bound)
 
 
 class Candidate(NamedTuple):
@@ -29,11 +24,11 @@ class Pool:
     """
 
     def __init__(
-        self, judge: Callable[[np.ndarray], float], rounding: float, bound: float = -math.inf
+        self, judge: Callable[[np.ndarray], float], rounding: float, proof: Proof = NO_PROOF
     ) -> None:
         self._judge, self.rounding = judge, rounding
         self.best: list[Candidate] = []
-        self.bound = bound  # no energy is lower, by a proof
+        self.proof = proof
 
     @property
     def record(self) -> float:
@@ -41,7 +36,7 @@ class Pool:
 
     @property
     def is_optimal(self) -> bool:
-        return meets(self.record, self.bound, self.rounding)
+        return self.proof.confirms(self.record, self.rounding)
 
     def beats(self, energy: float) -> bool:
         return self.record < energy - self.rounding
@@ -52,6 +47,8 @@ class Pool:
         return Candidate(float(energy) if form.exact else self._judge(state), state)
 
     def offer(self, found: Candidate) -> None:
+        if self.proof.is_refuted(found.energy, self.rounding):
+            self.proof = NO_PROOF
         noise = 1e-9 * abs(found.energy) + self.rounding
         tied = (state for energy, state in self.best if abs(energy - found.energy) <= noise)
         if found.energy < math.inf and not any((found.state == s).all() for s in tied):

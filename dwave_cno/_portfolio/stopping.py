@@ -3,8 +3,8 @@
 import math
 
 from .._call.runtime import Runtime
-from .._problems.program import INFEASIBLE
 from .pool import Pool
+from .proof import NOTHING_FEASIBLE
 from .searcher import Searcher
 
 _MOST_PATIENT_ITERATIONS = 1500  # patience alone must not run for ever
@@ -46,7 +46,7 @@ class Stopping:
         self.history.append([len(self.history) + 1, self._clock.elapsed(), pool.record])
         reason = self.at_once()
         # Where nothing is feasible, the search goes on while it lessens the violation.
-        if reason or (pool.bound >= INFEASIBLE and self._stalled):
+        if reason or (pool.proof == NOTHING_FEASIBLE and self._stalled):
             return reason or "proof"
         if any(searcher.is_convinced(pool) for searcher in self._searchers):
             return "consensus"

@@ -13,6 +13,8 @@ from .converted_cqm import ConvertedCQM
 from .dispatch import sample_model
 from .labels import read_values
 
+_PRECISION = 1e-6
+
 
 class Elite:
     """`search` can be pickled. It takes a sampler's keywords, and returns what `admit` takes."""
@@ -54,7 +56,8 @@ class _ConstrainedElite(Elite):
     handed_on = 2  # each needs a network of its own
 
     def __init__(self, cqm: dimod.ConstrainedQuadraticModel) -> None:
-        self._converted, self._found, self._proofs = ConvertedCQM(cqm), [], set[str]()
+        self._converted, self._found = ConvertedCQM(cqm), []
+        self._proofs: dict[str, float] = {}  # each status, and the lowest energy that had it
         self.search = partial(_search_program, self._converted.program)
         self._info: dict[str, Any] = {}
 
@@ -68,8 +71,13 @@ class _ConstrainedElite(Elite):
         energy, states = self._converted.program.energy, [s for rows, _ in results for s in rows]
         distinct = {state.tobytes(): state for state in self._found + states}
         self._found = sorted(distinct.values(), key=energy)[:count]
-        self._proofs.update(info["status"] for _, info in results)
-        feasible = energy(self._found[0]) < INFEASIBLE
+        for rows, info in results:
+            known = self._proofs.get(info["status"], np.inf)
+            self._proofs[info["status"]] = min(known, energy(rows[0]))
+        lowest = energy(self._found[0])
+        if lowest < self._proofs.get("optimal", lowest) - _PRECISION * max(abs(lowest), 1):
+            del self._proofs["optimal"]  # another search has refuted it
+        feasible = lowest < INFEASIBLE
         proved, unproved = ("optimal", "feasible") if feasible else ("infeasible", "unknown")
         self._info = results[0][1] if results else self._info
         self._info["status"] = proved if proved in self._proofs else unproved

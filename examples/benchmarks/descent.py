@@ -7,6 +7,7 @@ import numpy as np
 from dwave_cno._analysis.one_hot import with_groups
 from dwave_cno._networks.descent import steps
 from dwave_cno._networks.descent.layout import Layout
+from dwave_cno._problems.program import Program
 from dwave_cno._sampler.conversion import read_cqm
 
 from . import Bench, Rows
@@ -25,7 +26,7 @@ _VARIANTS = {
 }
 
 
-def _steps_a_second(program, seconds: float) -> float:
+def _steps_a_second(program: Program, seconds: float) -> float:
     rng = np.random.default_rng(0)
     state = program.random_states(rng, 1)[0]
     net = Layout(program, rng).network(state, None, 1)

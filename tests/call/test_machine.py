@@ -2,6 +2,7 @@
 
 import math
 
+import psutil
 import pytest
 from oracles import random_bqm
 
@@ -47,6 +48,11 @@ def test_the_tightest_control_group_counts(tmp_path, files, expected):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content + "\n")
     assert machine.cgroup_limits(tmp_path) == expected
+
+
+def test_the_memory_is_the_systems_own(monkeypatch):
+    monkeypatch.setattr(machine, "cgroup_limits", lambda: machine.Limits(1, math.inf))
+    assert machine.available() == pytest.approx(psutil.virtual_memory().total, rel=0.01)
 
 
 def test_the_limits_reach_the_sampler(monkeypatch):

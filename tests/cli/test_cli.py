@@ -1,17 +1,16 @@
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
-import termios
 
 import dimod
 import pytest
-from oracles import ROOT, route_length
+from oracles import ROOT, route_length, unix_only
 
 from dwave_cno import tsp
 from dwave_cno._cli import main
+from dwave_cno._portfolio.progress import ProgressBar
 
 CAPITALS = ROOT / "examples" / "capitals.tsp"
 
@@ -88,8 +87,17 @@ def test_a_mistake_gives_one_line(run, words, message):
     assert message in err
 
 
+def test_ctrl_c_prints_the_best_so_far(run, monkeypatch):
+    monkeypatch.setattr(ProgressBar, "update", lambda *_: signal.raise_signal(signal.SIGINT))
+    code, out, _ = run("solve", CAPITALS, "--time-limit", "600", "--json")
+    assert (code, json.loads(out)["stop_reason"]) == (130, "interrupt")
+
+
+@unix_only
 def test_ctrl_c_on_a_terminal_prints_and_saves_the_best_so_far(tmp_path):
-    screen, terminal = pty.openpty()
+    import termios
+
+    screen, terminal = os.openpty()
     termios.tcsetwinsize(terminal, (24, 80))
     words = ["solve", CAPITALS, "--time-limit", "600", "--json", "--output", tmp_path / "a.tour"]
     with subprocess.Popen(

@@ -1,9 +1,6 @@
 """Proofs and sub-problems, against brute force and SciPy's own HiGHS."""
 
 import itertools
-import os
-import subprocess
-import sys
 
 import dimod
 import numpy as np
@@ -111,38 +108,3 @@ def test_starts_follow_from_the_order_of_jobs(kind):
         np.cumsum(sorted(lengths))[:-1].sum()
     )
     assert stopped.is_feasible  # the constructive start alone
-
-
-_SOLVE = """
-import dimod, dwave_cno
-cqm = dimod.generators.random_knapsack(12, seed=0)
-print(dwave_cno.CNOCQMSampler().sample_cqm(cqm).info["status"])
-"""
-_OR_TOOLS = """
-from ortools.sat.python import cp_model
-assert cp_model.CpSolver().solve(cp_model.CpModel()) == cp_model.OPTIMAL
-"""
-_HIGHS = """
-import highspy
-solver = highspy.Highs()
-solver.silent(), solver.setOptionValue("threads", 3), solver.addIntegral(0, 1)
-assert solver.run() == highspy.HighsStatus.kOk
-"""
-
-
-def run(script, **environment):
-    command = [sys.executable, "-c", script]
-    result = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
-    assert result.returncode == 0, result.stderr
-    return result
-
-
-@pytest.mark.parametrize("script", [_OR_TOOLS + _SOLVE, _SOLVE + _OR_TOOLS, _SOLVE + _HIGHS])
-def test_the_callers_own_solvers_are_unharmed(script):
-    assert run(script).stdout == "optimal\n"
-
-
-def test_a_broken_highs_is_named_and_the_networks_go_on(tmp_path):
-    (tmp_path / "highspy.py").write_text("raise ImportError")
-    result = run(_SOLVE, PYTHONPATH=str(tmp_path))
-    assert result.stdout == "feasible\n" and "HiGHS could not be started" in result.stderr

@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import pickle
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import dimod
@@ -82,9 +83,13 @@ def test_a_cqm_with_integers_and_inequalities():
     assert cqm.objective.energy(best) == exact.first.energy
 
 
-def rows(sampler, seed):
+def call(seed):
     bqm = random_bqm(120, seed, density=0.3)
-    return sampler.sample(bqm, seed=seed, num_reads=40, num_threads=2).record.sample.tolist()
+    return {"bqm": bqm, "seed": seed, "num_reads": 40, "num_threads": 2}
+
+
+def rows(sampler, seed):
+    return sampler.sample(**call(seed)).record.sample.tolist()
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
@@ -92,8 +97,10 @@ def test_pickling_threads_and_forks_change_nothing():
     sampler = CNOSampler()
     expected = [rows(sampler, seed) for seed in range(8)]
     assert rows(pickle.loads(pickle.dumps(sampler)), 0) == expected[0]
-    with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
-        assert list(pool.map(rows, [sampler] * 8, range(8))) == expected
+    start = "spawn" if sys.platform in ("win32", "darwin") else "fork"
+    with ProcessPoolExecutor(2, multiprocessing.get_context(start)) as pool:
+        found = [pool.submit(sampler.sample, **call(seed)) for seed in range(8)]
+        assert [future.result().record.sample.tolist() for future in found] == expected
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(rows, [sampler] * 8, range(8))) == expected
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ..._portfolio.proof import Proof
 from ..._problems.program import Lines, Products, Program, Terms, merged
 
 WIDEST_FACTOR = 2.0**20  # a product is made linear only if its factors' bounds are within this
 _TANGENTS = np.array([1, 2, 3, 4, 5, 6, 8, 11, 16, 24, 40, 64, 128, 512])  # under a squared fine
-# HiGHS is not trusted with a proof beyond these.
-_WIDEST_RATIO, _LARGEST_NUMBER = 1e9, 1e12
+_LARGEST_COEFFICIENT = 1e9  # after scaling
 _GAP = 1e-6  # HiGHS tells objectives apart to about this, in its own scale
 _OBJECTIVE = -1  # the objective's number among the rows
 _ROW_WISE, _MINIMISE = 2, 1
@@ -39,8 +39,8 @@ class LinearProgram:
     ) -> None:
         """Rows with reals get no tolerance unless `widened`, since reals would spend it."""
         self._program, self._state, self._free = program, state, free
-        self._lower, self._upper = (bound[free] for bound in program.open_bounds)
-        self._integral = program.integral[free]
+        self.lower, self.upper = (bound[free] for bound in program.open_bounds)
+        self.integral = program.integral[free]
         self._completions: list[Callable[[np.ndarray], np.ndarray]] = []
         held, place = np.where(free, 0.0, state), np.cumsum(free) - 1
         terms = program.terms  # a recovered row may hold zeros, which would spoil its scale
@@ -50,7 +50,7 @@ class LinearProgram:
         limits, activity = program.limits, program.activities(held)
         room = limits.tolerance * np.isinf(limits.price)
         room[row[~program.integral[column] & (not widened)]] = 0.0
-        self._low, self._high = limits.low - activity - room, limits.high - activity + room
+        self.low, self.high = limits.low - activity - room, limits.high - activity + room
         self._offset = program.cost(held)
 
         pairs = all_products(program)
@@ -65,11 +65,11 @@ class LinearProgram:
 
     def request(self, relaxed: bool = False) -> tuple[Any, ...]:
         """Return the arguments of HiGHS's `passModel`."""
-        lines, kinds = self._lines, self._integral.astype(np.int32) * (not relaxed)
-        shape = len(self._lower), len(self._low), len(lines.values)
-        bounds = self._lower, self._upper, self._low, self._high
+        lines, kinds = self.lines, self.integral.astype(np.int32) * (not relaxed)
+        shape = len(self.lower), len(self.low), len(lines.values)
+        bounds = self.lower, self.upper, self.low, self.high
         matrix = lines.starts.astype(np.int32), lines.indices.astype(np.int32), lines.values
-        return *shape, _ROW_WISE, _MINIMISE, 0.0, self._costs, *bounds, *matrix, kinds
+        return *shape, _ROW_WISE, _MINIMISE, 0.0, self.costs, *bounds, *matrix, kinds
 
     def columns(self, state: np.ndarray) -> np.ndarray:
         values = state[self._free]
@@ -83,10 +83,11 @@ class LinearProgram:
         state = np.where(program.integral, np.rint(state), state)
         return np.clip(state, program.lower, program.upper) + 0.0
 
-    def is_reached(self, objective: float, energy: float) -> bool:
-        """Whether an energy is as low as HiGHS's objective."""
-        bound = self._offset + (objective + _GAP + 1e-9 * abs(objective)) / self._scale
-        return energy <= bound + 1e-14 * abs(self._offset)
+    def proof(self, objective: float) -> Proof:
+        """Return the energies that HiGHS cannot tell from this optimum of its own."""
+        energy = self._offset + objective / self._scale
+        gap = (_GAP + 1e-9 * abs(objective)) / self._scale + 1e-14 * abs(self._offset)
+        return Proof(energy - gap, energy + gap)
 
     def _add_terms(self, rows: Any, columns: np.ndarray, values: Any) -> None:
         self._parts.append(Terms(*np.broadcast_arrays(rows, columns, np.asarray(values, float))))
@@ -95,30 +96,30 @@ class LinearProgram:
         self, lower: np.ndarray, upper: Any, integral: bool, complete: Callable[..., np.ndarray]
     ) -> np.ndarray:
         """`complete` gives the new columns' values from those of the earlier ones."""
-        added = len(self._lower) + np.arange(len(lower))
-        self._lower = np.append(self._lower, lower)
-        self._upper = np.append(self._upper, np.broadcast_to(upper, len(lower)))
-        self._integral = np.append(self._integral, np.full(len(lower), integral))
+        added = len(self.lower) + np.arange(len(lower))
+        self.lower = np.append(self.lower, lower)
+        self.upper = np.append(self.upper, np.broadcast_to(upper, len(lower)))
+        self.integral = np.append(self.integral, np.full(len(lower), integral))
         self._completions.append(complete)
         return added
 
     def _add_rows(self, low: Any, high: Any, *terms: tuple[np.ndarray, Any]) -> np.ndarray:
-        added = len(self._low) + np.arange(len(terms[0][0]))
-        self._low = np.append(self._low, np.broadcast_to(low, len(added)))
-        self._high = np.append(self._high, np.broadcast_to(high, len(added)))
+        added = len(self.low) + np.arange(len(terms[0][0]))
+        self.low = np.append(self.low, np.broadcast_to(low, len(added)))
+        self.high = np.append(self.high, np.broadcast_to(high, len(added)))
         for columns, values in terms:
             self._add_terms(added, columns, values)
         return added
 
     def _multiply(self, pairs: Products) -> None:
         """Write the narrower factor in binary digits. McCormick's rows are exact for a digit."""
-        spans = self._upper - self._lower
-        swap = (spans[pairs.left] > spans[pairs.right]) | ~self._integral[pairs.left]
+        spans = self.upper - self.lower
+        swap = (spans[pairs.left] > spans[pairs.right]) | ~self.integral[pairs.left]
         narrow = np.where(swap, pairs.right, pairs.left)
         other = np.where(swap, pairs.left, pairs.right)
         wide = spans[narrow] > 1
         digits = np.maximum(np.frexp(spans)[1], 1)
-        written, bases = np.unique(narrow[wide]), self._lower.copy()
+        written, bases = np.unique(narrow[wide]), self.lower.copy()
         owner, power = _repeated(written, digits[written])
         bits = self._add_columns(
             np.zeros(len(owner)), 1.0, True, lambda x: (x[owner] - bases[owner]) // 2**power % 2
@@ -129,11 +130,11 @@ class LinearProgram:
         first = np.arange(len(spans))
         first[written] = bits[power == 0]
         source, shift = _repeated(np.arange(len(narrow)), np.where(wide, digits[narrow], 1))
-        width = len(self._lower)
+        width = len(self.lower)
         keys = (first[narrow[source]] + shift) * width + other[source]
         keys, places = np.unique(keys, return_inverse=True)
         u, v = np.divmod(keys, width)
-        u_ends, v_ends = (self._lower[u], self._upper[u]), (self._lower[v], self._upper[v])
+        u_ends, v_ends = (self.lower[u], self.upper[u]), (self.lower[v], self.upper[v])
         corners = [a * b for a in u_ends for b in v_ends]
         z = self._add_columns(np.min(corners, 0), np.max(corners, 0), False, lambda x: x[u] * x[v])
         self._add_terms(pairs.row[source], z[places], pairs.value[source] * 2.0**shift)
@@ -172,34 +173,28 @@ class LinearProgram:
             row, column, value = merged(row + 1, column, value)
             row -= 1
         cost = row == _OBJECTIVE
-        costs = np.bincount(column[cost], value[cost], len(self._lower)).astype(float)
-        lines = Lines.of(row[~cost], column[~cost], value[~cost], len(self._low))
+        costs = np.bincount(column[cost], value[cost], len(self.lower)).astype(float)
+        lines = Lines.of(row[~cost], column[~cost], value[~cost], len(self.low))
         lengths = np.diff(lines.starts).astype(np.int64)
         kept = lengths > 0
-        self.contradictory = bool(((self._low > 0) | (self._high < 0))[~kept].any())
+        self.contradictory = bool(((self.low > 0) | (self.high < 0))[~kept].any())
         firsts, sizes = lines.starts[:-1][kept], np.abs(lines.values)
         least, most = (f.reduceat(sizes, firsts) for f in (np.minimum, np.maximum))
         scales, prices = _scales(least, most), np.abs(costs[costs != 0] if costs.any() else [1.0])
         self._scale = float(_scales(prices.min(), prices.max()))
-        self._costs = costs * self._scale
-        self._low, self._high = self._low[kept] * scales, self._high[kept] * scales
-        self._lines = Lines(
+        self.costs = costs * self._scale
+        self.low, self.high = self.low[kept] * scales, self.high[kept] * scales
+        self.lines = Lines(
             np.append(firsts, len(sizes)),
             lines.indices,
             lines.values * np.repeat(scales, lengths[kept]),
-        )
-        numbers = np.abs(np.concatenate([self._lower, self._upper, self._low, self._high]))
-        self.trusted = bool(
-            (most <= _WIDEST_RATIO * least).all()
-            and prices.max() <= _WIDEST_RATIO * prices.min()
-            and numbers[numbers < np.inf].max(initial=0.0) <= _LARGEST_NUMBER
         )
 
 
 def _scales(least: Any, most: Any) -> Any:
     """Return powers of two that bring tiny coefficients up to 1, and huge ones down."""
     up = np.where(most < 1, 1 / most, np.maximum(1e-4 / least, 1.0))
-    return 2.0 ** np.ceil(np.log2(np.minimum(up, _WIDEST_RATIO / most)))
+    return 2.0 ** np.ceil(np.log2(np.minimum(up, _LARGEST_COEFFICIENT / most)))
 
 
 def _repeated(items: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -3,20 +3,38 @@
 Messages both ways are pickled pairs of a word and its content.
 """
 
+import ctypes
 import os
 import pickle
 import queue
+import signal
 import sys
 import threading
 from typing import Any
 
+GREETING = b"dwave-cno's helper\n"  # messages follow it
+_SET_PARENT_DEATH_SIGNAL = 1  # for Linux's prctl
 _CANCEL_SECONDS = 0.2  # HiGHS does not always listen. After this, the process ends instead.
+
+
+def _make_pausable() -> bool:
+    """Return whether this process would end with its parent, even while it is paused.
+
+    Other Unix systems end a paused group that loses its parent. In a container, Linux may not.
+    """
+    if sys.platform == "linux":
+        prctl = getattr(ctypes.CDLL(None), "prctl", None)
+        return bool(prctl and prctl(_SET_PARENT_DEATH_SIGNAL, ctypes.c_ulong(signal.SIGKILL)) == 0)
+    return sys.platform != "win32"
 
 
 class Server:
     def __init__(self) -> None:
-        self._output = os.fdopen(os.dup(1), "wb")
-        os.dup2(2, 1)  # HiGHS prints some things whatever its options
+        self._input, self._output = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        # HiGHS prints some things whatever its options. And on Windows, no library can load
+        # while a thread reads standard input.
+        for stream in (0, 1):
+            os.dup2(os.open(os.devnull, os.O_RDWR), stream)
         self._requests: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._cancelled, self._idle = False, threading.Event()
         self._offer: Any = None
@@ -24,7 +42,7 @@ class Server:
     def listen(self) -> None:
         try:
             while True:
-                word, content = pickle.load(sys.stdin.buffer)
+                word, content = pickle.load(self._input)
                 if word == "solve":
                     self._cancelled, self._offer = False, None
                     self._idle.clear()
@@ -39,9 +57,13 @@ class Server:
             os._exit(0)
 
     def serve(self) -> None:
-        import highspy
-
-        self._send("ready", None)
+        self._output.write(GREETING)
+        try:
+            import highspy
+        except Exception as error:
+            return self._send("failed", f"importing highspy raised {error!r}")
+        self._send("ready", _make_pausable())
+        threading.Thread(target=self.listen, daemon=True).start()
         while True:
             answer = self._solve(highspy, **self._requests.get())
             self._idle.set()
@@ -58,6 +80,7 @@ class Server:
         start: Any,
         options: dict[str, Any],
         checks: float,
+        wants_ray: bool,
     ) -> dict[str, Any]:
         solver, made = highspy.Highs(), 0
         for name, value in options.items():
@@ -89,16 +112,16 @@ class Server:
         solver.run()
         solution, info = solver.getSolution(), solver.getInfo()
         feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        *_, has_ray, ray = solver.getDualRay() if wants_ray else (False, None)
         return {
             "status": solver.getModelStatus().name,
             "objective": info.objective_function_value,
             "values": solution.col_value if feasible else None,
             "reduced_costs": solution.col_dual if solution.dual_valid else None,
+            "ray": ray if has_ray else None,
             "checks": made,
         }
 
 
 if __name__ == "__main__":
-    server = Server()
-    threading.Thread(target=server.listen, daemon=True).start()
-    server.serve()
+    Server().serve()

@@ -11,8 +11,10 @@ from ..._call.work import nominal_seconds
 from ..._portfolio.move import Move
 from ..._problems.forms import Form
 from ..._problems.program import INFEASIBLE, UNBOUNDED, Program
-from .jobs import Answer, Job, warm_up
+from .helpers import warm_up
+from .jobs import Answer, Job, Status
 from .linear import LinearProgram
+from .proofs import is_well_scaled
 
 
 @dataclass(frozen=True)
@@ -72,9 +74,10 @@ class ExactMove(Move):
         start: np.ndarray | None,
         checks: float = math.inf,
         relaxed: bool = False,
+        wants_ray: bool = False,
         **options: Any,
     ) -> Job:
-        request = {"model": linear.request(relaxed), "checks": checks}
+        request = {"model": linear.request(relaxed), "checks": checks, "wants_ray": wants_ray}
         request["start"] = None if start is None else linear.columns(start)
         return Job(request | {"options": _OPTIONS | options})
 
@@ -84,9 +87,9 @@ class ExactMove(Move):
             answer = job.wait(seconds, self._runtime.clock)
         finally:
             job.close()
-        if answer and answer.status == "unavailable":
+        if answer and answer.status is Status.UNAVAILABLE:
             self.done = True
-        return answer or Answer("kTimeLimit", values=job.found[-1] if job.found else None)
+        return answer or Answer(Status.STOPPED, values=job.found[-1] if job.found else None)
 
     def _adopt(self, state: np.ndarray, linear: LinearProgram, columns: Any) -> None:
         """Replace a state by HiGHS's, if that is no worse by our own rule."""
@@ -103,10 +106,11 @@ class ExactMove(Move):
             state[:] = found
 
     def _check_bounded(self, answer: Answer, linear: LinearProgram, state: np.ndarray) -> None:
-        endless = answer.status in ("kUnbounded", "kUnboundedOrInfeasible")
+        endless = answer.status in (Status.UNBOUNDED, Status.UNBOUNDED_OR_INFEASIBLE)
         # Tangents fall short of a squared fine, so they can be unbounded where it is not.
-        believable = linear.trusted and not self._program.limits.squared.any()
-        if endless and believable and self._program.energy(state) < INFEASIBLE:
+        believable = endless and not self._program.limits.squared.any()
+        believable &= np.isinf(np.where(linear.costs > 0, linear.lower, linear.upper)).any()
+        if believable and is_well_scaled(linear) and self._program.energy(state) < INFEASIBLE:
             raise ValueError(UNBOUNDED)
 
 

@@ -13,6 +13,7 @@ from ..._portfolio.move import may_add_moves
 from ..._portfolio.pool import Pool
 from ..._problems.forms import Exact, Form
 from ..._problems.program import INFEASIBLE
+from .jobs import Status
 from .linear import LinearProgram
 from .neighbourhoods import KINDS, Neighbourhoods
 from .solving import PARAMETERS, ExactMove, as_stated, count_products
@@ -103,13 +104,13 @@ class Subproblems(ExactMove):
         status, checks = self._solve(
             state, free, seconds, held, random_seed=int(rng.integers(2**30))
         )
-        solved = status not in ("kTimeLimit", "kInterrupt")
+        solved = status in (Status.OPTIMAL, Status.INFEASIBLE)
         gained = self._program.energy(state) < before - 1e-9 * abs(before)
         factor = PARAMETERS.shrinkage if not solved else 1.0 if gained else PARAMETERS.growth
         self._sizes[kind] = min(max(self._sizes[kind] * factor, 2.0), self._most)
         self._merits[kind] = 0.7 * self._merits[kind] + (1.0 if gained else 0.03)
         if (
-            status == "kInfeasible"
+            status is Status.INFEASIBLE
             and self._sizes[kind] < self._most
             and not self._runtime.clock.halted()
         ):
@@ -124,17 +125,17 @@ class Subproblems(ExactMove):
         seconds: float,
         held: np.ndarray | None = None,
         **options: Any,
-    ) -> tuple[str, int]:
+    ) -> tuple[Status, int]:
         """The other variables keep the state's values, unless `held` gives them others."""
         if not free.any():
-            return "kOptimal", 1
+            return Status.OPTIMAL, 1
         if held is None:
             linear = LinearProgram(as_stated(self._program, state), state.copy(), free)
             start = state
         else:
             linear, start = LinearProgram(self._program.hardened, held, free), None
         if linear.contradictory and held is not None:
-            return "kInfeasible", 1
+            return Status.INFEASIBLE, 1
         seconds, checks = self._runtime.budget.cap(seconds, PARAMETERS.subproblem_checks)
         job = self._start(linear, start, checks, time_limit=seconds, **_QUICKLY, **options)
         answer = self._finish(job, seconds + PARAMETERS.grace_seconds)
@@ -178,8 +179,8 @@ class Subproblems(ExactMove):
         linear = LinearProgram(self._program.hardened, np.zeros(size), np.ones(size, bool))
         seconds = self._runtime.budget.cap(PARAMETERS.relaxation_share * self._horizon(), 0)[0]
         job = self._start(linear, None, relaxed=True, time_limit=seconds, presolve="off")
-        answer = self._finish(job, seconds + PARAMETERS.grace_seconds)
-        if answer.status != "kOptimal" or answer.values is None or answer.reduced_costs is None:
+        status, _, values, costs, *_ = self._finish(job, seconds + PARAMETERS.grace_seconds)
+        if status is not Status.OPTIMAL or values is None or costs is None:
             return None
-        costs = np.abs(answer.reduced_costs[:size])
-        return np.array(answer.values[:size]), costs / (costs.mean() or 1.0)
+        costs = np.abs(costs[:size])
+        return values[:size], costs / (costs.mean() or 1.0)

@@ -1,5 +1,6 @@
 """HiGHS's branch and cut on the whole model. It takes the pool's records, and alone can prove."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,20 @@ from ..._call.settings import Settings
 from ..._call.switches import enabled
 from ..._portfolio.move import may_add_moves
 from ..._portfolio.pool import Pool
+from ..._portfolio.proof import NO_PROOF, NOTHING_FEASIBLE
 from ..._problems.forms import Exact, Form
 from ..._problems.program import INFEASIBLE
-from .jobs import Answer, Job
+from .jobs import Answer, Job, Status
 from .linear import WIDEST_FACTOR, LinearProgram, all_products
+from .proofs import equilibrated, is_well_scaled, refutes
 from .solving import PARAMETERS, PRECISE, ExactMove, count_products
+
+_NO_PRESOLVE = {"presolve": "off"}  # it is where ill-scaled models most often go wrong
+_ATTEMPTS: tuple[dict[str, Any], ...] = ({}, PRECISE, _NO_PRESOLVE, PRECISE | _NO_PRESOLVE)
 
 
 class BranchAndCut(ExactMove):
-    """One solve, paused between turns. If its verdict fails our check, a precise one follows.
+    """One solve, paused between turns. If it ends without a proof, the next attempt follows.
 
     Rows that were recovered from a BQM are solved as hard ones, which proves nothing about the BQM.
     """
@@ -47,9 +53,10 @@ class BranchAndCut(ExactMove):
         self._checks = runtime.budget.cap(0, PARAMETERS.untimed_checks * small**2)[1]
         self.done = self._checks < 1
         self.due = self._provable and self._terms <= PARAMETERS.most_promptly_proved_terms
-        self.default_seconds, self._proved = self._least_seconds * self._provable, False
+        self.default_seconds, self._proof = self._least_seconds * self._provable, NO_PROOF
         self._job: Job | None = None
-        self._precise, self._widened, self._known = False, False, INFEASIBLE
+        self._attempt, self._widened, self._known = 0, False, INFEASIBLE
+        self._believed = True  # until a state refutes what HiGHS has said of this model
 
     def close(self) -> None:
         if self._job:
@@ -58,8 +65,8 @@ class BranchAndCut(ExactMove):
     def step(self, seconds: float, pool: Pool) -> None:
         self.due = False
         super().step(seconds, pool)
-        if self._proved and self._provable:
-            pool.bound = min(float(self._energies[0]), INFEASIBLE)
+        if self._provable and self._proof != NO_PROOF:
+            pool.proof = self._proof
 
     def _improve(self, k: int, state: np.ndarray, stream: np.ndarray, seconds: float) -> float:
         program, clock = self._program, self._runtime.clock
@@ -67,11 +74,12 @@ class BranchAndCut(ExactMove):
         while not self.done:
             better = state if program.energy(state) < self._known else None
             if self._job is None:
-                self._job, better = self._begin(state, int(stream[0] >> 34)), None
+                self._job, better = self._begin(state, int(stream[0]) >> 34), None
             offer = None if better is None else self._linear.columns(better)
             answer = self._job.wait(deadline - clock.elapsed(), clock, offer)
             found, self._job.found = self._job.found, []
-            for values in [*found, *([answer.values] if answer and answer.values else [])]:
+            found += [answer.values] if answer and answer.values is not None else []
+            for values in found:
                 self._adopt(state, self._linear, values)
             self._known = min(program.energy(state), INFEASIBLE)
             if answer is None:
@@ -86,19 +94,41 @@ class BranchAndCut(ExactMove):
             program, state.copy(), np.ones(len(state), bool), self._widened
         )
         start = state if program.energy(state) < INFEASIBLE else None
-        options = PRECISE if self._precise else {}
+        options = _ATTEMPTS[self._attempt]
         return self._start(self._linear, start, self._checks, random_seed=seed, **options)
 
     def _conclude(self, answer: Answer, state: np.ndarray) -> None:
+        """Keep a proof, or else prepare the next attempt."""
         linear, energy = self._linear, self._program.energy(state)
-        if linear.contradictory or answer.status == "kInfeasible":
+        self._check_bounded(answer, linear, state)
+        undecided = answer.status in (Status.UNBOUNDED_OR_INFEASIBLE, Status.FAILED)
+        empty = linear.contradictory or answer.status is Status.INFEASIBLE
+        if empty or (undecided and energy >= INFEASIBLE):
             # Reals must have been allowed their tolerance, before nothing is called feasible.
-            certain = linear.contradictory or self._widened or bool(self._program.integral.all())
-            self._proved = certain and linear.trusted and energy >= INFEASIBLE
-            again, self._widened = not certain, True
-        else:
-            self._check_bounded(answer, linear, state)
-            solved = answer.status == "kOptimal"
-            self._proved = solved and linear.trusted and linear.is_reached(answer.objective, energy)
-            again, self._precise = solved and not (self._proved or self._precise), True
-        self.done |= not again
+            if not (linear.contradictory or self._widened or self._program.integral.all()):
+                self._widened = True
+                return
+            self._believed &= energy >= INFEASIBLE
+            if energy >= INFEASIBLE and ((empty and self._is_trusted()) or self._is_refuted()):
+                self._proof = NOTHING_FEASIBLE
+        elif answer.status is Status.OPTIMAL:
+            claim = linear.proof(answer.objective)
+            self._believed &= not claim.is_refuted(energy, 0.0)
+            if claim.confirms(energy, 0.0) and self._is_trusted():
+                self._proof = claim
+        self._attempt += 1
+        self.done |= self._proof != NO_PROOF or self._attempt == len(_ATTEMPTS)
+        self.done |= answer.status in (Status.STOPPED, Status.UNAVAILABLE)
+
+    def _is_trusted(self) -> bool:
+        precise = PRECISE.keys() <= _ATTEMPTS[self._attempt].keys()
+        return self._believed and is_well_scaled(self._linear, precise)
+
+    def _is_refuted(self) -> bool:
+        """Whether a check of our own shows that not even the relaxation has a solution."""
+        if self._linear.contradictory:
+            return True
+        scaled = equilibrated(self._linear)
+        job = self._start(scaled, None, relaxed=True, wants_ray=True, **_NO_PRESOLVE)
+        ray = self._finish(job, math.inf).ray
+        return ray is not None and refutes(ray, scaled)
