@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _NAMES = (
-    "avalanches blocks cliques cuts descent edge-assembly enumeration equalities gates hub-heat "
-    "implied low-rank network overlaps pivots propagation quadratic-cooling recombination "
-    "reduction repair-chains selection shoulders solo subproblems tabu whole"
+    "avalanches blocks cliques cuts descent diving edge-assembly enumeration equalities gates "
+    "hub-heat implied low-rank network overlaps pivots propagation quadratic-cooling "
+    "recombination reduction repair-chains selection shoulders solo subproblems tabu whole"
 )
 MECHANISMS = _NAMES.split()
 

@@ -8,6 +8,7 @@ from .._call.runtime import Runtime
 from .._networks.constraint.implied import Implied
 from .._networks.constraint.population import ConstraintPopulation
 from .._networks.descent.population import DescentPopulation, is_flat
+from .._networks.exact.diving import Diving
 from .._networks.exact.subproblems import Subproblems
 from .._networks.exact.whole import BranchAndCut
 from .._networks.higher_order.term_lanes import HigherOrderPopulation
@@ -35,7 +36,15 @@ KINDS: tuple[Any, ...] = (
 )
 
 
-MOVES: tuple[Any, ...] = (Avalanches, Multilevel, Recombination, Implied, BranchAndCut, Subproblems)
+MOVES: tuple[Any, ...] = (
+    Avalanches,
+    Multilevel,
+    Recombination,
+    Implied,
+    BranchAndCut,
+    Subproblems,
+    Diving,
+)
 
 
 def searchers_for(

@@ -11,8 +11,8 @@ from .judging import energies, shown
 
 def highs(bench: Bench) -> Rows:
     variants = {
-        "Networks alone": ("whole", "subproblems"),
-        "HiGHS alone": ("network", "subproblems"),
+        "Networks alone": ("whole", "subproblems", "diving"),
+        "HiGHS alone": ("network", "subproblems", "diving"),
         "Both": (),
     }
     rows = []

@@ -18,7 +18,7 @@ _MODELS = (
     *("p0201", "fewest_colours(80)", "p_centre(80)", "strip_packing(35)", "flexible_shop(12)"),
     *("project_schedule(30)", "linear_ordering(40)", "air04"),
 )
-_OTHERS = "repair-chains", "implied", "whole", "subproblems"
+_OTHERS = "repair-chains", "implied", "whole", "subproblems", "diving"
 _VARIANTS = {
     "One network": {"population_size": 1},
     "Four, as a swarm": {"population_size": 4},

@@ -14,7 +14,7 @@ from dwave_cno._sampler.conversion import read_cqm
 
 
 def descended(cqm, **keywords):
-    with without("repair-chains", "implied", "whole", "subproblems", "propagation"):
+    with without("repair-chains", "implied", "whole", "subproblems", "diving", "propagation"):
         return CNOCQMSampler().sample_cqm(cqm, seed=0, **keywords)
 
 

@@ -76,10 +76,18 @@ def test_a_proof_ends_the_search_and_subproblems_alone_claim_none():
     found = sample_cqm(cqm, time_limit=600)
     assert (found.info["status"], found.info["stop_reason"]) == ("optimal", "proof")
     assert found.first.energy == pytest.approx(best)
-    with without("whole"):
+    with without("whole", "diving"):
         one, two = (sample_cqm(cqm, seed=1, max_iterations=6, num_threads=n) for n in (1, 2))
     assert one.info["status"] == "feasible" and one.first.energy == pytest.approx(best)
     assert (one.record.sample == two.record.sample).all()
+
+
+def test_diving_alone_finds_the_optimum_and_repeats():
+    cqm, best = facilities()
+    with without("whole", "subproblems", "network"):
+        one, two = (sample_cqm(cqm, seed=1) for _ in range(2))
+    assert one.info["status"] == "feasible" and one.first.energy == pytest.approx(best)
+    assert list(one.info["searchers"]) == ["diving"] and one.first.sample == two.first.sample
 
 
 def test_soft_rows_count_while_a_hard_one_cannot_hold():
@@ -101,7 +109,7 @@ def test_starts_follow_from_the_order_of_jobs(kind):
         before = dimod.Binary((a, b))
         cqm.add_constraint(start[b] - start[a] + 400 * (1 - before) >= lengths[a])
         cqm.add_constraint(start[a] - start[b] + 400 * before >= lengths[b])
-    with without("whole", "subproblems"):
+    with without("whole", "subproblems", "diving"):
         found = sample_cqm(cqm, seed=0, max_iterations=10).first
         stopped = sample_cqm(cqm, interrupt_function=lambda: True).first
     assert found.is_feasible and found.energy == pytest.approx(

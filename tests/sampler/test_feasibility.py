@@ -11,7 +11,9 @@ from dwave_cno._call.switches import without
 sample_cqm = CNOCQMSampler().sample_cqm
 
 
-@pytest.fixture(params=[(), ("whole", "subproblems")], ids=["with HiGHS", "networks alone"])
+@pytest.fixture(
+    params=[(), ("whole", "subproblems", "diving")], ids=["with HiGHS", "networks alone"]
+)
 def _either_way(request):
     with without(*request.param):
         yield

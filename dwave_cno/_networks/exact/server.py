@@ -7,9 +7,11 @@ import ctypes
 import os
 import pickle
 import queue
+import runpy
 import signal
 import sys
 import threading
+from pathlib import Path
 from typing import Any
 
 GREETING = b"dwave-cno's helper\n"  # messages follow it
@@ -62,6 +64,7 @@ class Server:
             import highspy
         except Exception as error:
             return self._send("failed", f"importing highspy raised {error!r}")
+        self._dives_class = runpy.run_path(str(Path(__file__).with_name("dives.py")))["Dives"]
         self._send("ready", _make_pausable())
         threading.Thread(target=self.listen, daemon=True).start()
         while True:
@@ -73,6 +76,15 @@ class Server:
         pickle.dump((word, content), self._output)
         self._output.flush()
 
+    def _dive(self, dives: Any, offer: Any) -> dict[str, Any]:
+        while dives.solves_left > 0 and not self._cancelled:
+            if offer is not None:
+                dives.keep(offer)
+            if (values := dives.dive()) is not None:
+                self._send("found", values)
+            offer, self._offer = self._offer, None
+        return {"status": "kInterrupt"}
+
     def _solve(
         self,
         highspy: Any,
@@ -81,10 +93,16 @@ class Server:
         options: dict[str, Any],
         checks: float,
         wants_ray: bool,
+        dives: tuple[Any, int] | None,
     ) -> dict[str, Any]:
         solver, made = highspy.Highs(), 0
         for name, value in options.items():
             solver.setOptionValue(name, value)
+
+        if solver.passModel(*model) == highspy.HighsStatus.kError:
+            return {"status": "kModelError"}
+        if dives:
+            return self._dive(self._dives_class(solver, *dives, checks), start)
 
         def check(event: Any) -> None:
             nonlocal made
@@ -103,8 +121,6 @@ class Server:
         solver.cbMipImprovingSolution.subscribe(
             lambda event: self._send("found", event.data_out.mip_solution)
         )
-        if solver.passModel(*model) == highspy.HighsStatus.kError:
-            return {"status": "kModelError"}
         if start is not None:
             solution = highspy.HighsSolution()
             solution.col_value = start

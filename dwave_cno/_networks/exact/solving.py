@@ -1,4 +1,4 @@
-"""What the two moves that call HiGHS share."""
+"""What the moves that call HiGHS share."""
 
 import math
 from dataclasses import dataclass, replace
@@ -21,14 +21,16 @@ from .proofs import is_well_scaled
 class ExactParameters:
     most_helpers: int = 4  # that solve sub-problems side by side
     # Without and with reals that the networks would have to search for.
-    whole_priors: tuple[float, float] = (0.1, 1.5)
+    whole_priors: tuple[float, float] = (0.1, 1.2)
     subproblem_priors: tuple[float, float] = (0.05, 0.7)
+    diving_priors: tuple[float, float] = (0.05, 0.7)
     whole_least_share: float = 0.2  # unless all variables are bits, which suits the networks
     whole_mending_prior: float = 0.6  # it alone can show that nothing is feasible
     most_promptly_proved_terms: int = 20_000  # such a model goes to HiGHS straight away
     least_seconds: float = 0.02  # that any solve takes
     # Without a time limit, HiGHS gets so many checks on a tiny model, and far fewer on larger ones.
     untimed_checks: int = 3000
+    untimed_dive_solves: int = 200
     tiny_terms: int = 200
     most_whole_products: int = 1000  # beyond one for each variable
     first_size: int = 150  # decisions in a sub-problem
@@ -66,7 +68,7 @@ class ExactMove(Move):
         least = PARAMETERS.least_seconds + self._check_seconds / 4
         super().__init__(form, runtime, least, most_threads)
         if runtime.budget.limit_or(0) > 10 * least:
-            warm_up(2)
+            warm_up(3)
 
     def _start(
         self,
@@ -75,11 +77,12 @@ class ExactMove(Move):
         checks: float = math.inf,
         relaxed: bool = False,
         wants_ray: bool = False,
+        dives: tuple[np.ndarray, int] | None = None,
         **options: Any,
     ) -> Job:
         request = {"model": linear.request(relaxed), "checks": checks, "wants_ray": wants_ray}
         request["start"] = None if start is None else linear.columns(start)
-        return Job(request | {"options": _OPTIONS | options})
+        return Job(request | {"dives": dives, "options": _OPTIONS | options})
 
     def _finish(self, job: Job, seconds: float) -> Answer:
         """Wait for a job, and end it."""

@@ -14,18 +14,21 @@ from ..._portfolio.proof import NO_PROOF, NOTHING_FEASIBLE
 from ..._problems.forms import Exact, Form
 from ..._problems.program import INFEASIBLE
 from .jobs import Answer, Job, Status
-from .linear import WIDEST_FACTOR, LinearProgram, all_products
+from .lasting import LastingMove
+from .linear import WIDEST_FACTOR, all_products
 from .proofs import equilibrated, is_well_scaled, refutes
-from .solving import PARAMETERS, PRECISE, ExactMove, count_products
+from .solving import PARAMETERS, PRECISE, count_products
 
-_NO_PRESOLVE = {"presolve": "off"}  # it is where ill-scaled models most often go wrong
+_NO_PRESOLVE: dict[str, Any] = {
+    "presolve": "off"
+}  # it is where ill-scaled models most often go wrong
 _ATTEMPTS: tuple[dict[str, Any], ...] = ({}, PRECISE, _NO_PRESOLVE, PRECISE | _NO_PRESOLVE)
 
 
-class BranchAndCut(ExactMove):
+class BranchAndCut(LastingMove):
     """One solve, paused between turns. If it ends without a proof, the next attempt follows.
 
-    Rows that were recovered from a BQM are solved as hard ones, which proves nothing about the BQM.
+    A proof about rows that were recovered from a BQM is none about the BQM.
     """
 
     name = "branch-and-cut"
@@ -43,8 +46,8 @@ class BranchAndCut(ExactMove):
         return bool(narrow and enabled("whole"))
 
     def __init__(self, form: Form, runtime: Runtime) -> None:
-        super().__init__(form, runtime, 1)
-        self._provable, self._program = not self._program.penalised, self._program.hardened
+        super().__init__(form, runtime)
+        self._provable = not form.problem.program.penalised
         if not len(all_products(self._program).row):  # else its bounds are too weak to wait for
             self.prior = PARAMETERS.whole_priors[self._has_reals]
             self.mending_prior = PARAMETERS.whole_mending_prior
@@ -54,13 +57,8 @@ class BranchAndCut(ExactMove):
         self.done = self._checks < 1
         self.due = self._provable and self._terms <= PARAMETERS.most_promptly_proved_terms
         self.default_seconds, self._proof = self._least_seconds * self._provable, NO_PROOF
-        self._job: Job | None = None
-        self._attempt, self._widened, self._known = 0, False, INFEASIBLE
+        self._attempt = 0
         self._believed = True  # until a state refutes what HiGHS has said of this model
-
-    def close(self) -> None:
-        if self._job:
-            self._job.close()
 
     def step(self, seconds: float, pool: Pool) -> None:
         self.due = False
@@ -68,32 +66,7 @@ class BranchAndCut(ExactMove):
         if self._provable and self._proof != NO_PROOF:
             pool.proof = self._proof
 
-    def _improve(self, k: int, state: np.ndarray, stream: np.ndarray, seconds: float) -> float:
-        program, clock = self._program, self._runtime.clock
-        deadline = clock.elapsed() + self._runtime.budget.cap(seconds, 0)[0]
-        while not self.done:
-            better = state if program.energy(state) < self._known else None
-            if self._job is None:
-                self._job, better = self._begin(state, int(stream[0]) >> 34), None
-            offer = None if better is None else self._linear.columns(better)
-            answer = self._job.wait(deadline - clock.elapsed(), clock, offer)
-            found, self._job.found = self._job.found, []
-            found += [answer.values] if answer and answer.values is not None else []
-            for values in found:
-                self._adopt(state, self._linear, values)
-            self._known = min(program.energy(state), INFEASIBLE)
-            if answer is None:
-                break
-            self._job = None
-            self._conclude(answer, state)
-        return program.energy(state)
-
-    def _begin(self, state: np.ndarray, seed: int) -> Job:
-        program = self._program
-        self._linear = LinearProgram(
-            program, state.copy(), np.ones(len(state), bool), self._widened
-        )
-        start = state if program.energy(state) < INFEASIBLE else None
+    def _begin(self, start: np.ndarray | None, seed: int) -> Job:
         options = _ATTEMPTS[self._attempt]
         return self._start(self._linear, start, self._checks, random_seed=seed, **options)
 
