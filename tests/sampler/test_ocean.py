@@ -7,7 +7,6 @@ import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import dimod
-import dwave.graphs
 import hybrid
 import networkx as nx
 import pytest
@@ -15,6 +14,11 @@ from dwave import preprocessing
 from oracles import ground_energy, random_bqm, random_distances, route_length, shortest_route
 
 from dwave_cno import CNOSampler
+
+try:
+    from dwave import graphs
+except ImportError:  # its name in the last Ocean that runs on NumPy 1
+    import dwave_networkx as graphs
 
 
 def test_hybrid_runnables_in_parallel_branches():
@@ -58,11 +62,11 @@ def test_a_higher_order_polynomial():
 
 def test_graph_algorithms():
     graph, keywords = nx.petersen_graph(), {"sampler": CNOSampler(), "seed": 0}
-    assert nx.cut_size(graph, dwave.graphs.maximum_cut(graph, **keywords)) == 12
-    assert len(dwave.graphs.maximum_independent_set(graph, **keywords)) == 4
-    assert len(dwave.graphs.min_vertex_cover(graph, **keywords)) == 6
+    assert nx.cut_size(graph, graphs.maximum_cut(graph, **keywords)) == 12
+    assert len(graphs.maximum_independent_set(graph, **keywords)) == 4
+    assert len(graphs.min_vertex_cover(graph, **keywords)) == 6
     distances = random_distances(7, 0)
-    route = dwave.graphs.traveling_salesperson(nx.from_numpy_array(distances), **keywords)
+    route = graphs.traveling_salesperson(nx.from_numpy_array(distances), **keywords)
     assert route_length(distances, route) == shortest_route(distances)
 
 
