@@ -12,6 +12,7 @@ import numpy as np
 
 from ._call.checks import integer
 from ._call.settings import Settings
+from ._kernels.vectors import LANES
 from ._sampler.bqm import CNOSampler
 from ._sampler.dispatch import sample_model
 from ._sampler.elite import Elite
@@ -24,6 +25,7 @@ except ImportError as error:
 
 __all__ = ["DistributedCNOSampler"]
 
+_MOST_SHARES = 64  # of independent reads. Their number must not depend on the cluster.
 _DESERTED_SECONDS = 10  # how long to wait on a cluster that has no workers
 
 
@@ -69,15 +71,18 @@ class DistributedCNOSampler(dimod.Sampler, dimod.PolySampler):
             on_round: Called with the best rows so far, after each round.
 
         `interrupt_function` is called between rounds, and `num_threads` counts for each worker.
+        With `method="independent"` there are no rounds. The workers share out the reads, and a seed
+        gives the same rows on any cluster.
         """
         check_bqm(bqm)
         starts = {
             "initial_states": initial_states,
             "initial_states_generator": initial_states_generator,
         }
-        return self._sample(
-            bqm, num_rounds, on_round, **starts, **self.remove_unknown_kwargs(**parameters)
-        )
+        parameters = starts | self.remove_unknown_kwargs(**parameters)
+        if parameters.get("method") == "independent":
+            return self._independent_reads(bqm, parameters)
+        return self._sample(bqm, num_rounds, on_round, **parameters)
 
     def sample_cqm(
         self,
@@ -93,6 +98,34 @@ class DistributedCNOSampler(dimod.Sampler, dimod.PolySampler):
     def sample_poly(self, polynomial: dimod.BinaryPolynomial, **parameters: Any) -> dimod.SampleSet:
         """As `CNOPolySampler.sample_poly`, with `num_rounds` and `on_round` as in `sample`."""
         return self._sample(polynomial, **parameters)
+
+    def _independent_reads(self, bqm: dimod.BQM, parameters: dict[str, Any]) -> dimod.SampleSet:
+        settings, elite = Settings.from_keywords(**parameters), Elite(bqm)
+        if settings.time_limit or settings.interrupt_function:
+            raise ValueError("on Dask, independent reads take no time_limit or interrupt_function")
+        given = parameters["initial_states"]
+        starts, reads = fill_initial_states(
+            elite.read([] if given is None else given),
+            parameters.pop("initial_states_generator"),
+            parameters.get("num_reads"),
+        )
+        each, shares = LANES * math.ceil(reads / (LANES * _MOST_SHARES)), []
+        rng = np.random.default_rng(settings.seed)
+        for first in range(0, reads, each):
+            own = starts[first : min(first + each, reads)]
+            share = {"num_reads": min(each, reads - first), "seed": int(rng.integers(2**62))}
+            shares.append(share | {"initial_states": elite.as_samples(own) if len(own) else None})
+        sent = self._client.submit(_hold, _Parcel(elite.search), pure=False)
+        results = self._gather([(sent, parameters | share, None) for share in shares])
+        if len(results) < len(shares):
+            raise RuntimeError("the workers were lost before all reads were finished")
+        found, info = dimod.concatenate(results), results[0].info
+        info["settings"].update(num_reads=reads, seed=settings.seed)
+        info["timing"] = {
+            key: sum(r.info["timing"][key] for r in results) for key in info["timing"]
+        }
+        found.info.update(info, num_workers=len(self._client.nthreads()))
+        return found
 
     def _sample(
         self, model: Any, num_rounds: int = 4, on_round: Any = None, **parameters: Any
@@ -150,16 +183,23 @@ class DistributedCNOSampler(dimod.Sampler, dimod.PolySampler):
     ) -> list[Any]:
         with suppress(TimeoutError):
             self._client.wait_for_workers(1, timeout=_DESERTED_SECONDS)
+        workers = sorted(self._client.nthreads())
+        return self._gather(
+            [(model, parameters | {"seed": int(rng.integers(2**31))}, [w]) for w in workers]
+        )
+
+    def _gather(self, searches: list[tuple[Future, dict[str, Any], list[str] | None]]) -> list[Any]:
+        """Run searches, each on its preferred workers. Return the results of those that end."""
         futures = [
             self._client.submit(
                 _search,
                 model,
-                _Parcel(parameters | {"seed": int(rng.integers(2**31))}),
-                workers=[worker],
-                allow_other_workers=True,
+                _Parcel(parameters),
+                workers=workers,
+                allow_other_workers=bool(workers),
                 pure=False,
             )
-            for worker in sorted(self._client.nthreads())
+            for model, parameters, workers in searches
         ]
         found = []
         try:

@@ -11,6 +11,7 @@ from typing import Any
 import dimod
 import numpy as np
 
+from ._comparison.figure import new_figure
 from ._comparison.results import Comparison
 from ._models.cities import Instance, usable_distances
 from .tsp._instance import as_instance
@@ -87,7 +88,7 @@ def network(trace: dimod.SampleSet, graph: Any = None, figure: Figure | None = N
     curves = {"energy": trace.record.energy}
     if graph is not None:
         curves = _objective_and_penalty(active, list(trace.variables), as_instance(graph))
-    figure = figure or plt.figure(figsize=(6, 5), layout="constrained")
+    figure = figure or new_figure(6, 5)
     top, *others = figure.subplots(1 + len(curves), sharex=True)
     top.imshow(active.T, cmap="Greys", aspect="auto", interpolation="nearest", vmin=0, vmax=1)
     top.set_ylabel("neuron (dark: on)")
@@ -102,7 +103,7 @@ def study(
     energies: Mapping[tuple[int, int], Sequence[float]], figure: Figure | None = None
 ) -> Figure:
     """Draw the mean and spread of `energies[N, M]` against N, with one line for each M."""
-    figure = figure or plt.figure(figsize=(7, 3), layout="constrained")
+    figure = figure or new_figure(7, 3)
     panels = figure.subplots(1, 2)
     measures: dict[str, Any] = {"mean": np.mean, "standard deviation": np.std}
     for ax, (name, measure) in zip(panels, measures.items(), strict=True):

@@ -1,9 +1,10 @@
+import re
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from oracles import random_bqm, random_distances
+from oracles import python, random_bqm, random_distances
 
 from dwave_cno import CNOSampler, plot, trace_network, tsp
 from dwave_cno._comparison import Comparison
@@ -67,3 +68,19 @@ def test_time_labels_do_not_overlap(limits):
     boxes = [label.get_window_extent() for label in labels if label.get_text()]
     assert len(boxes) >= 2
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+
+
+def test_a_notebook_shows_a_figure_once():
+    script = """
+from IPython.core.interactiveshell import InteractiveShell
+shell, shown = InteractiveShell.instance(), []
+shell.enable_gui = lambda *_: None
+shell.display_formatter.active_types = shell.display_formatter.format_types
+shell.display_pub.publish = lambda data, **_: shown.append(data)
+shell.displayhook.write_format_data = lambda data, *_: shown.append(data)
+shell.run_cell("%matplotlib inline")
+for cell in ("from dwave_cno import plot", "{0}", "kept = {0}"):
+    shell.run_cell(cell.format("plot.study({(1, 2): [3, 4]})")).raise_error()
+    print("shown", sum("image/png" in data for data in shown))
+"""
+    assert re.findall(r"shown (\d)", python("-c", script).stdout) == ["0", "1", "2"]

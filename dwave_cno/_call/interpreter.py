@@ -14,18 +14,21 @@ _PYTHON = re.compile(r"(python|pypy)[\d.]*[a-z]?(\.exe)?", re.IGNORECASE)
 _BOOT = "import json, runpy, sys; sys.path[:] = json.loads(sys.argv.pop()); "
 
 
-def start_python(code: str | Path, needs: ModuleType, **options: Any) -> Any:
+def start_python(
+    code: str | Path, needs: ModuleType, settings: dict[str, str] | None = None, **options: Any
+) -> Any:
     """Run a statement or a script, and return its `Popen`. Raise `OSError` if none starts.
 
     The working folder stays on the path only if the package `needs` was imported from it.
-    Ctrl-C does not reach the process.
+    `settings` are further environment variables. Ctrl-C does not reach the process.
     """
     flags = ["-P", *["-s"] * sys.flags.no_user_site, *["-E"] * sys.flags.ignore_environment]
+    flags += ["-B"] * sys.dont_write_bytecode
     if isinstance(code, Path):
         code = f"runpy.run_path({str(code)!r}, run_name='__main__')"
     words = [*flags, "-c", _BOOT + code, json.dumps(_import_path(needs))]
     stated = os.environ.get("PYTHONPATH", "").split(os.pathsep)
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"} | (settings or {})
     environment["PYTHONPATH"] = os.pathsep.join(filter(os.path.isabs, stated))
     if sys.platform == "win32":
         options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW

@@ -12,6 +12,8 @@ from .machine import usable_cores
 _PAPER_PATIENCE = 20
 _PAPER_ITERATIONS = 1500
 _COEFFICIENTS = {"paper": (1.0, 0.1, 0.1), "annealed": (0.0, 1.0, 2.0)}
+_COEFFICIENTS["independent"] = (0.0, 0.0, 0.0)
+_OF_THE_SWARM = "population_size patience max_iterations inertia cognitive social energy_threshold"
 SCHEDULES = ("linear", "geometric", "custom")
 
 
@@ -37,6 +39,7 @@ class Settings:
     beta_range: tuple[float, float] | None
     beta_schedule_type: str
     beta_schedule: tuple[float, ...] | None
+    num_sweeps_per_beta: int
     proposal_acceptance_criteria: str
     num_threads: int
     progress: bool
@@ -47,6 +50,9 @@ class Settings:
             return default if given.get(name) is None else check(name, given[name], *limits)
 
         method = read("method", one_of, tuple(_COEFFICIENTS), default="annealed")
+        for name in _OF_THE_SWARM.split() if method == "independent" else ():
+            if given.get(name) is not None:
+                raise ValueError(f"method='independent' has no swarm, so it takes no {name}")
         time_limit = read("time_limit", positive)
         published = method == "paper" and time_limit is None
         inertia, cognitive, social = _COEFFICIENTS[method]
@@ -77,6 +83,7 @@ class Settings:
             beta_range=(betas[0], betas[-1]) if betas else ends,
             beta_schedule_type=shape,
             beta_schedule=betas,
+            num_sweeps_per_beta=per_beta,
             proposal_acceptance_criteria=one_of(
                 "proposal_acceptance_criteria", str(rule).capitalize(), ("Metropolis", "Gibbs")
             ),

@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-from .._kernels.jit import compilations
 from .._precompile import precompile
 from .compare import compare_files
 from .output import one_line
@@ -24,8 +23,7 @@ def cli() -> None:
 
 @cli.command("precompile")
 def precompile_kernels() -> int:
-    """Compile every kernel now, so that no later call has to."""
-    compilations.on_compile = None
+    """Compile every kernel for this machine's own CPU."""
     began = time.perf_counter()
     precompile()
     click.echo(f"All kernels are ready, after {time.perf_counter() - began:.0f} s.")
@@ -40,14 +38,8 @@ def _for_the_shell(message: str) -> str:
     return one_line(re.sub(r"(?<=[a-z,] )(format|vartype)=", r"--\1 ", message))[:1000]
 
 
-def _announce_compilation() -> None:
-    compilations.on_compile = None
-    click.echo("Compiling for this machine, which takes a few seconds once...", err=True)
-
-
 def main(arguments: list[str] | None = None) -> int:
     """Run the command, and turn a user's mistake into one line."""
-    compilations.on_compile = _announce_compilation
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
@@ -61,8 +53,6 @@ def main(arguments: list[str] | None = None) -> int:
         message, code = error.format_message(), error.exit_code
     except (ValueError, OSError, ImportError, MemoryError, RuntimeError) as error:
         message, code = str(error) or "out of memory", 1
-    finally:
-        compilations.on_compile = None
     if message:
         click.echo(f"dwave-cno: error: {_for_the_shell(message)}", err=True)
     return code

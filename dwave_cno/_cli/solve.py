@@ -27,6 +27,7 @@ from .verbose import logging_search, searchers_table
 INTERRUPTED = 130  # the shell's code for Ctrl-C
 _INFEASIBLE = 3
 _MOST_SHOWN = 20  # of the violated constraints
+_MOST_VALUES = 50  # of a constrained model's variables
 
 
 @click.command("solve")
@@ -149,6 +150,8 @@ def _readable(result: dict[str, Any]) -> str:
                 for name in list(value)[:_MOST_SHOWN]
             ]
             lines += [f"violated: {len(value) - _MOST_SHOWN} more"] * (len(value) > _MOST_SHOWN)
+        elif key == "sample" and "feasible" in result:
+            lines += _values(value)
         elif key != "sample" and not (key == "energy" and "tour" in result):
             items = value if isinstance(value, list) else [value]
             text = (", " if any(isinstance(item, str) for item in items) else " ").join(
@@ -156,6 +159,12 @@ def _readable(result: dict[str, Any]) -> str:
             )
             lines.append(f"{key.replace('_', ' ')}: {one_line(text)}")
     return "\n".join(lines)
+
+
+def _values(sample: dict[str, float]) -> list[str]:
+    used = [f"  {one_line(name)} = {value:.12g}" for name, value in sample.items() if value]
+    lines = [f"variables that are not 0: {len(used)} of {len(sample)}", *used[:_MOST_VALUES]]
+    return lines + ["  ... --json prints them all"] * (len(used) > _MOST_VALUES)
 
 
 @contextmanager

@@ -22,7 +22,7 @@ def apart(script: str, threads: int, cqm: dimod.ConstrainedQuadraticModel, secon
     program, spin = read_cqm(cqm)
     model = _plain(program) | {"seconds": seconds, "threads": threads}
     path = Path(__file__).with_name("solvers") / f"{script}.py"
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
 
     def run(seed: int) -> dimod.SampleSet:
         request = json.dumps(model | {"seed": seed})

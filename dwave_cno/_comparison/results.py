@@ -10,6 +10,7 @@ from typing import Any
 
 from .._files.source import PathLike
 from .._files.writing import write_text
+from .intervals import mean_margin, rate_interval, time_to_solution
 
 # Each column of the printed table, with its heading and number format.
 _COLUMNS = {
@@ -25,6 +26,8 @@ _COLUMNS = {
     "success_rate": ("success", ".0%"),
     "time_to_target": ("to target s", ".3g"),
 }
+_WITH_INTERVALS = "success_rate", "time_to_target"
+_ENDS = [f"{key}_{end}" for key in _WITH_INTERVALS for end in ("low", "high")]
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,7 +36,8 @@ class Comparison:
 
     Attributes:
         runs: A dict for each run, with `problem`, `sampler`, `time_limit`, `seed`, `energy`,
-            `seconds`, `cpu_seconds`, `threads` and `error`.
+            `seconds`, `cpu_seconds`, `threads`, `error` and `history`. That lists the seconds and
+            the energy of each improvement, if the sampler tells them.
         best_known: The best known energies that the caller gave.
     """
 
@@ -41,7 +45,12 @@ class Comparison:
     best_known: dict[str, float]
 
     def summary(self) -> list[dict[str, Any]]:
-        """Return a dict for each problem, sampler and time limit. None means not measured."""
+        """Return a dict for each problem, sampler and time limit. None means not measured.
+
+        `time_to_target` is the time to solution: the seconds for enough runs to reach the target
+        with 99% certainty. It and `success_rate` have 95% confidence intervals, under their names
+        with `_low` and `_high`. The interval of `mean` reaches `mean_margin` to each side.
+        """
         groups: dict[tuple, list[dict[str, Any]]] = {}
         lowest: dict[str, float] = {}
         for run in self.runs:
@@ -68,16 +77,12 @@ class Comparison:
         """Draw energy against time, with one panel for each problem. Return the figure."""
         from .figure import draw
 
-        return draw(self.summary(), figure)
+        return draw(self.summary(), self.runs, figure)
 
     def __repr__(self) -> str:
         rows = self.summary()
         cells = [[heading for heading, _ in _COLUMNS.values()]] + [
-            [
-                "-" if row[key] is None else format(row[key], spec)
-                for key, (_, spec) in _COLUMNS.items()
-            ]
-            for row in rows
+            [_cell(row, key) for key in _COLUMNS] for row in rows
         ]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         layout = "  ".join(f"{{:{'<' if k < 2 else '>'}{width}}}" for k, width in enumerate(widths))
@@ -88,6 +93,15 @@ class Comparison:
             if row["failures"]
         ]
         return "\n".join([layout.format(*line) for line in cells] + failures)
+
+
+def _cell(row: dict[str, Any], key: str) -> str:
+    def shown(name: str, missing: str) -> str:
+        return missing if row[name] is None else format(row[name], _COLUMNS[key][1])
+
+    if key in _WITH_INTERVALS and row[f"{key}_low"] is not None:
+        return f"{shown(key, '-')} [{shown(f'{key}_low', '')}, {shown(f'{key}_high', 'inf')}]"
+    return shown(key, "-")
 
 
 def _summarise(runs: list[dict[str, Any]], target: float | None) -> dict[str, Any]:
@@ -101,13 +115,13 @@ def _summarise(runs: list[dict[str, Any]], target: float | None) -> dict[str, An
         "failures": len(runs) - len(good),
         "error": next((run["error"] for run in runs if run["error"]), None),
     }
+    row |= dict.fromkeys([*_ENDS, "mean_margin"])
     if not good or target is None:
         return row
     energies = [run["energy"] for run in good]
     mean, seconds = statistics.fmean(energies), statistics.fmean(run["seconds"] for run in good)
-    rate = sum(energy <= target + 1e-12 * abs(target) for energy in energies) / len(runs)
-    # The usual time to solution: enough repeats to reach the target with 99% confidence.
-    repeats = math.log(0.01) / math.log(1 - min(rate, 0.99)) if rate else None
+    successes = sum(energy <= target + 1e-12 * abs(target) for energy in energies)
+    rate, (low, high) = successes / len(runs), rate_interval(successes, len(runs))
     return row | {
         "seconds": seconds,
         "cpu_seconds": statistics.fmean(run["cpu_seconds"] for run in good),
@@ -117,7 +131,12 @@ def _summarise(runs: list[dict[str, Any]], target: float | None) -> dict[str, An
         "gap": mean - target,
         "gap_percent": 100 * (mean - target) / abs(target) if target else None,
         "success_rate": rate,
-        "time_to_target": repeats and seconds * repeats,
+        "success_rate_low": low,
+        "success_rate_high": high,
+        "time_to_target": time_to_solution(seconds, rate),
+        "time_to_target_low": time_to_solution(seconds, high),
+        "time_to_target_high": time_to_solution(seconds, low),
+        "mean_margin": mean_margin(energies),
     }
 
 

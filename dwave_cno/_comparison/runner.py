@@ -3,6 +3,7 @@
 import itertools
 import os
 import time
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 from typing import Any
@@ -12,10 +13,11 @@ import dimod
 from .._call.checks import finite, flag, integer, positive
 from .._files.reading import read_model
 from .._files.source import plain_name
+from .._kernels.jit import compilations
 from .._sampler.dispatch import MODEL_KINDS, kind_of
 from .apart import SOLVER_TIMES
 from .budgets import Run
-from .entrants import Entrant, entrant_for, installed
+from .entrants import KNOWN, Entrant, entrant_for, installed
 from .judge import lowest_energy
 from .results import Comparison
 
@@ -57,6 +59,9 @@ def compare(
     threads = integer("num_threads", num_threads, 1)
     models = {name: _model(problem) for name, problem in _named(problems).items()}
     chosen = samplers is not None
+    if not chosen and (missing := [name for name in KNOWN if name not in installed()]):
+        message = f"{', '.join(missing)} will not run; to add them, install dwave-cno[peers]"
+        warnings.warn(message, stacklevel=2)
     samplers = _named(installed() if samplers is None else samplers, by_path=False)
     entrants = {name: entrant_for(sampler, threads) for name, sampler in samplers.items()}
     if not (models and entrants and limits and seeds):
@@ -71,14 +76,14 @@ def compare(
         for problem, name, limit in itertools.product(models, entrants, limits)
         if chosen or kind_of(models[problem]).name in entrants[name].planners
     ]
-    runs = (
-        {"problem": problem, "sampler": name, "time_limit": limit, **run}
-        for problem, name, limit in heats
-        for run in _runs(entrants[name], models[problem], limit, seeds)
-    )
-    total = len(heats) * len(seeds)
-    bar = tqdm(runs, "comparing", total, leave=False, disable=not flag("progress", progress))
-    return Comparison(list(bar), targets)
+    runs, hidden = [], not flag("progress", progress)
+    with tqdm(total=len(heats) * len(seeds), leave=False, disable=hidden) as bar:
+        for problem, name, limit in heats:
+            bar.set_description(f"{name} on {problem}")
+            for run in _runs(entrants[name], models[problem], limit, seeds):
+                runs.append({"problem": problem, "sampler": name, "time_limit": limit, **run})
+                bar.update()
+    return Comparison(runs, targets)
 
 
 def _runs(entrant: Entrant, model: Any, limit: float, seeds: list[int]) -> Iterator[dict[str, Any]]:
@@ -88,8 +93,17 @@ def _runs(entrant: Entrant, model: Any, limit: float, seeds: list[int]) -> Itera
     except Exception as failure:
         error = _describe(failure)
     for seed in seeds:
-        record = {"seed": seed, "energy": None, "seconds": None, "cpu_seconds": None}
-        yield record | {"threads": entrant.threads, "error": error} | _timed(run, model, seed)
+        record: dict[str, Any] = {
+            "seed": seed,
+            "energy": None,
+            "seconds": None,
+            "cpu_seconds": None,
+        }
+        record |= {"threads": entrant.threads, "error": error, "history": []}
+        compiled = None
+        while compiled != compilations.seconds():  # a run that had to compile is made again
+            compiled, result = compilations.seconds(), _timed(run, model, seed)
+        yield record | result
 
 
 def _timed(run: Run | None, model: Any, seed: int) -> dict[str, Any]:
@@ -104,7 +118,15 @@ def _timed(run: Run | None, model: Any, seed: int) -> dict[str, Any]:
         energy = lowest_energy(model, sampleset)
     except Exception as failure:
         return {"error": _describe(failure)}
-    return {"energy": energy, "seconds": wall, "cpu_seconds": cpu}
+    return {"energy": energy, "seconds": wall, "cpu_seconds": cpu, "history": _steps(sampleset)}
+
+
+def _steps(sampleset: dimod.SampleSet) -> list[list[float]]:
+    """Return the seconds and energy of each improvement, if one of our own searches ran."""
+    steps: list[list[float]] = []
+    for _, seconds, energy in sampleset.info["history"] if "searchers" in sampleset.info else ():
+        steps += [[seconds, energy]] * (not steps or energy < steps[-1][1])
+    return steps
 
 
 def _copy(model: Any) -> Any:

@@ -12,11 +12,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import llvmlite
-import numba
-import numpy as np
 from numba.core import caching, compiler, serialize
 
+from . import shipped
 from .folders import cache_folders, read_private, write_private
 from .sources import digest_of
 
@@ -24,16 +22,20 @@ from .sources import digest_of
 class KernelCache(caching.NullCache):
     """A damaged file or a full disk costs only a compilation."""
 
+    takes_shipped = True  # `precompile` wants kernels for the host's own CPU
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name, self._module = function.__name__, function.__module__
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        for folder in cache_folders():
+        places = [(folder, context.codegen().magic_tuple()[1:]) for folder in cache_folders()]
+        if self.takes_shipped and shipped.is_wanted() and shipped.baseline():
+            places.append((shipped.FOLDER, (shipped.baseline(), "")))
+        for folder, cpu in places:
             with suppress(Exception):  # unpickling can raise anything
-                name = self._file_name(signature, context)
+                name = self._file_name(signature, cpu)
                 content = read_private(folder, name)
                 if content[:32] == _checksum(name, content[32:]):
-                    context.refresh()
                     return compiler.CompileResult._rebuild(context, *pickle.loads(content[32:]))
         return None
 
@@ -41,14 +43,13 @@ class KernelCache(caching.NullCache):
         content = serialize.dumps(result._reduce())
         for folder in cache_folders():
             with suppress(OSError):
-                name = self._file_name(signature, result.target_context)
+                name = self._file_name(signature, result.target_context.codegen().magic_tuple()[1:])
                 return write_private(folder, name, _checksum(name, content) + content)
         return None
 
-    def _file_name(self, signature: Any, context: Any) -> str:
+    def _file_name(self, signature: Any, cpu: tuple[Any, ...]) -> str:
         source = digest_of(Path(getattr(sys.modules[self._module], "__file__", "")))
-        tools = numba.__version__, llvmlite.__version__, np.__version__, sys.version_info[:2]
-        key = source, signature, context.codegen().magic_tuple(), tools
+        key = source, signature, cpu, shipped.tools()
         return f"{self._name}.{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.kernel"
 
 

@@ -1,18 +1,21 @@
 """Lazy compilation of kernels, and an account of the time that it takes."""
 
+import logging
 import time
 from collections.abc import Callable
 from typing import Any
 
 import numba
-from numba.core import event, registry
+from numba.core import event
 
+from . import shipped
 from .cache import KernelCache
 from .inlining import InlinedCompiler, InlinedDispatcher
 
 # Kernels are serial and release the GIL: numba's own threading layers are not safe under
 # Python threads or fork. They never allocate, so reference counting is switched off.
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_NOTICE = "Compiling dwave-cno's kernels, which can take half a minute once: %s."
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -40,7 +43,7 @@ class _Compilations(event.Listener):
     """Adds up the time spent compiling this package. Numba compiles one function at a time."""
 
     def __init__(self) -> None:
-        self.on_compile: Callable[[], None] | None = None
+        self.announced = False  # whether the user knows why there is a wait
         self._depth = 0
         # One tuple, so that other threads never read half an update.
         self._account: tuple[float, float | None] = (0.0, None)
@@ -54,8 +57,9 @@ class _Compilations(event.Listener):
             self._depth += 1
             if self._depth == 1:
                 self._account = (self.seconds(), time.perf_counter())
-                if self.on_compile:
-                    self.on_compile()
+            if not self.announced:
+                self.announced = True
+                logging.getLogger("dwave_cno").warning(_NOTICE, shipped.mismatch())
 
     def on_end(self, notice: event.Event) -> None:
         if _is_ours(notice):
@@ -70,7 +74,3 @@ def _is_ours(notice: event.Event) -> bool:
 
 compilations = _Compilations()
 event.register("numba:compile", compilations)
-
-# Numba loads its own tables on first use, in about half a second. That compiles nothing, and
-# doing it now keeps it out of the first call's time limit.
-registry.cpu_target.target_context.refresh()

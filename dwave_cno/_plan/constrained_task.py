@@ -71,6 +71,8 @@ class ProgramTask(Task):
         return self._program.energy(state)
 
     def random_state(self, rng: np.random.Generator) -> np.ndarray:
+        if not self._slack.core.size:  # then only the slack can vary
+            return with_groups(self._bounded).random_states(rng, 1)[0]
         return self._slack.expand(with_groups(self._slack.core).random_states(rng, 1)[0])
 
     def finish(self, state: np.ndarray) -> np.ndarray:

@@ -14,12 +14,13 @@ class ProgressBar:
             layout = "searching {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
             self._bar = tqdm(total=1.0, bar_format=layout, leave=False)
 
-    def update(self, share: float, energy: float) -> None:
+    def update(self, share: float, energy: float | None = None) -> None:
         if self._bar is not None:
-            self._bar.set_postfix_str(
-                f"best energy {energy:.10g}" if energy < INFEASIBLE else "nothing feasible yet",
-                refresh=False,
-            )
+            if energy is not None:
+                best = (
+                    f"best energy {energy:.10g}" if energy < INFEASIBLE else "nothing feasible yet"
+                )
+                self._bar.set_postfix_str(best, refresh=False)
             self._bar.update(0.999 * min(share, 1.0) - self._bar.n)
 
     def close(self) -> None:

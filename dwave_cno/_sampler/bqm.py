@@ -9,6 +9,7 @@ import numpy as np
 
 from .._call.runtime import Runtime
 from .._call.settings import SCHEDULES, Settings
+from .._plan.independent import independent_reads
 from .._plan.quadratic_task import Groups, QuadraticTask
 from .._plan.search import search
 from .._problems.quadratic import Model
@@ -52,7 +53,7 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
 
     @property
     def properties(self) -> dict[str, Any]:
-        return {"methods": ["annealed", "paper"], "beta_schedule_options": SCHEDULES}
+        return {"methods": ["annealed", "paper", "independent"], "beta_schedule_options": SCHEDULES}
 
     def sample(
         self,
@@ -90,8 +91,9 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
 
         Args:
             bqm: The model. It is not changed.
-            method: `"annealed"`, noisy networks that cool, or `"paper"`, the published method.
-            num_reads: The number of rows. They come from one swarm, so are not independent.
+            method: `"annealed"`, a swarm of noisy networks that cool; `"paper"`, the published
+                method; or `"independent"`, one plain simulated anneal for each read.
+            num_reads: The number of rows. Those of a swarm are not independent of each other.
             initial_states: The networks' first states. The best row is no worse than any of them.
             initial_states_generator: `"random"`, `"tile"` or `"none"`, as in `dimod.Initialized`.
             seed: Without `time_limit`, a seed gives the same rows at any `num_threads`.
@@ -121,6 +123,7 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
         Returns:
             Hopfield equilibria, best first. `info` holds `timing`, `history`, `stop_reason`,
             `searchers`, `num_batches`, `structure`, `network`, `beta_range` and `settings`.
+            Independent reads come as their anneals ended, in order.
         """
         keywords = {name: value for name, value in locals().items() if name in _KEYWORDS.split()}
         self.remove_unknown_kwargs(**unknown)
@@ -135,11 +138,16 @@ class CNOSampler(dimod.Sampler, dimod.Initialized):
         parts = None if batches is None else read_partition(bqm, batches)
 
         model = Model.from_bqm(bqm)
-        task, price = QuadraticTask(model, parts, groups), _pricing(bqm, model)
-        columns = Columns(bqm.variables)
-        states, info = search(task, initial, runtime)
+        price, columns = _pricing(bqm, model), Columns(bqm.variables)
+        if method == "independent":
+            (states, info), rows = independent_reads(model, parts, initial, runtime), None
+        else:
+            (states, info), rows = (
+                search(QuadraticTask(model, parts, groups), initial, runtime),
+                reads,
+            )
         samples = in_vartype(states, bqm.vartype)
-        found = columns.sample_set(samples, price(samples), bqm.vartype, reads, info)
+        found = columns.sample_set(samples, price(samples), bqm.vartype, rows, info)
         return timed(found, runtime.clock)
 
 

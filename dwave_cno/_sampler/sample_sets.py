@@ -30,18 +30,25 @@ class Columns:
         samples: np.ndarray,
         energies: np.ndarray,
         vartype: dimod.Vartype,
-        reads: int,
+        reads: int | None,
         info: dict[str, Any],
         **vectors: np.ndarray,
     ) -> dimod.SampleSet:
-        """Return `reads` rows, best first. Where rows must repeat, equal ones take turns."""
-        rows = np.argsort(energies, kind="stable")[np.arange(reads) % len(samples)]
-        rows = rows[np.argsort(energies[rows], kind="stable")]
+        """Return `reads` rows, best first, or else all in their own order.
+
+        Where rows must repeat, equal ones take turns.
+        """
+        rows = np.arange(len(samples))
+        if reads is not None:
+            rows = np.argsort(energies, kind="stable")[np.arange(reads) % len(samples)]
+            rows = rows[np.argsort(energies[rows], kind="stable")]
         samples = samples if self._order is None else samples[:, self._order]
         # `from_samples` would spend longer on the labels than a short search can spare.
         counts = np.ones(len(samples), int)
         fields = {"sample": samples, "energy": energies, "num_occurrences": counts, **vectors}
-        record = np.recarray(reads, [(name, v.dtype, v.shape[1:]) for name, v in fields.items()])
+        record = np.recarray(
+            len(rows), [(name, v.dtype, v.shape[1:]) for name, v in fields.items()]
+        )
         for name, values in fields.items():
             record[name] = values[rows]
         return dimod.SampleSet(record, self._variables, info, vartype)

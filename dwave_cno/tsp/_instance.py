@@ -1,6 +1,7 @@
 """Takes a TSP in any accepted form. Released pickles look for `Instance` here."""
 
 import numbers
+import os
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any
@@ -12,13 +13,16 @@ from .._call.checks import flag
 from .._models.cities import Ends, Instance
 from .._models.metrics import warn_of_misfit
 from .._models.tables import completed, in_row_order, padded
+from ._read import read
 
 Weight = Hashable | Callable[[Any, Any, dict[str, Any]], Any]  # as in networkx
 
 
 def as_instance(graph: Any, weight: Weight = "weight") -> Instance:
     """Convert and check any accepted form of a TSP."""
-    if hasattr(graph, "get_weight") and hasattr(graph, "get_nodes"):
+    if isinstance(graph, str | os.PathLike):
+        instance = read(graph)
+    elif hasattr(graph, "get_weight") and hasattr(graph, "get_nodes"):
         instance = _from_tsplib95(graph)
     elif hasattr(graph, "is_directed"):
         instance = _from_networkx(graph, weight)

@@ -1,11 +1,10 @@
-"""The time around the search: tiny calls, first calls, short calls and large inputs."""
+"""The time around the search: tiny calls, short calls and large inputs."""
 
 import cProfile
 import gc
 import pstats
 import statistics
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -47,33 +46,6 @@ def tiny_calls(bench: Bench) -> Rows:
     return [
         {"Models": name, "Median": f"{statistics.median(found):.1f}", "Worst": f"{max(found):.1f}"}
         for name, found in ratios.items()
-    ]
-
-
-def first_calls(bench: Bench) -> Rows:
-    def seconds(script: str, cache: str) -> float:
-        began = time.time()
-        return in_new_process(f"{script}\nresult = time.time()", NUMBA_CACHE_DIR=cache)[0] - began
-
-    models = {
-        "±1 glass": "dimod.generators.ran_r(1, 100, seed=0)",
-        "Bin packing, as a BQM": "dimod.cqm_to_bqm(dimod.generators.random_bin_packing(15, 0))[0]",
-    }
-    pairs = {}
-    for name, model in models.items():
-        with tempfile.TemporaryDirectory() as cache:
-            first, *later = (seconds(f"CNOSampler().sample({model})", cache) for _ in range(4))
-        pairs[f"{name}: first process, later one"] = first, statistics.median(later)
-    one_core = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]); "
-    with tempfile.TemporaryDirectory() as one, tempfile.TemporaryDirectory() as other:
-        script = "import dwave_cno; dwave_cno.precompile()"
-        pairs["`precompile`: all cores, one"] = (
-            seconds(script, one),
-            seconds(one_core + script, other),
-        )
-    return [
-        {"Test": name, "Seconds": f"{a:.1f}, {b:.1f}", "Ratio": f"{a / b:.2f}"}
-        for name, (a, b) in pairs.items()
     ]
 
 

@@ -112,3 +112,8 @@ def test_ctrl_c_on_a_terminal_prints_and_saves_the_best_so_far(tmp_path):
     os.close(screen)
     assert (process.returncode, result["stop_reason"]) == (130, "interrupt")
     assert f"Length {result['length']}" in (tmp_path / "a.tour").read_text()
+
+
+def test_a_constrained_models_values_are_printed(run, tmp_path):
+    (path := tmp_path / "a.lp").write_text("Maximize\n 2 x - y\nSubject To\n x <= 2.5\nEnd\n")
+    assert "variables that are not 0: 1 of 2\n  x = 2.5\n" in run("solve", path)[1]

@@ -10,7 +10,8 @@ from dwave_cno._kernels import folders, sources
 
 SCRIPT = """
 import networkx, dwave_cno
-from dwave_cno._kernels.jit import compilations
+from dwave_cno._kernels.jit import KernelCache, compilations
+KernelCache.takes_shipped = False
 assert dwave_cno.color_batches(networkx.path_graph(3)) == [[0, 2], [1]]
 print("compiled" if compilations.seconds() else "loaded")
 """

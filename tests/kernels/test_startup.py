@@ -8,6 +8,7 @@ from pathlib import Path
 from oracles import ROOT, python
 
 import dwave_cno
+from dwave_cno._kernels import shipped
 
 
 def test_importing_compiles_nothing_and_loads_no_extra():
@@ -24,7 +25,9 @@ print(len(kernels) > 10, sum(len(kernel.signatures) for kernel in kernels), sort
 def test_the_command_compiles_and_runs_where_no_cache_is_writable(tmp_path):
     package, blocked = tmp_path / "dwave_cno", tmp_path / "a file"
     shutil.copytree(
-        Path(dwave_cno.__file__).parent, package, ignore=shutil.ignore_patterns("__py*")
+        Path(dwave_cno.__file__).parent,
+        package,
+        ignore=shutil.ignore_patterns("__py*", "_compiled"),
     )
     # A file where a folder should be stops even root from writing there.
     for module in list(package.rglob("__init__.py")):
@@ -49,14 +52,15 @@ def test_a_disabled_compiler_is_named():
     assert "NUMBA_DISABLE_JIT" in result.stderr
 
 
-def test_nothing_compiles_after_precompile():
+def test_nothing_compiles_after_the_build_or_precompile(tmp_path):
+    """Both do the same jobs. Without a build, as in a bare checkout, this tests the second."""
+    if not shipped.FOLDER.exists():
+        python("-m", "dwave_cno", "precompile", NUMBA_CACHE_DIR=tmp_path)
     script = """
-import gc, dimod, networkx, numba, numpy as np, dwave_cno as cno
+import dimod, networkx, numpy as np, dwave_cno as cno
 from dimod import generators as make
-kernels = [x for x in gc.get_objects() if type(getattr(x, "_cache", 0)).__name__ == "KernelCache"]
-count = lambda: sum(len(kernel.signatures) for kernel in kernels)
-cno.precompile()
-before, brief = count(), dict(num_sweeps=3, num_reads=3)
+from dwave_cno._kernels.jit import compilations
+brief = dict(num_sweeps=3, num_reads=3)
 for bqm in (
     make.gnp_random_bqm(400, 0.6, "SPIN", random_state=1),
     make.gnp_random_bqm(50, 0.2, "BINARY", random_state=1),
@@ -67,12 +71,13 @@ for bqm in (
     make.vertex_coloring(networkx.petersen_graph(), range(3)),
 ):
     cno.CNOSampler().sample(bqm, **brief)
+    cno.CNOSampler().sample(bqm, method="independent", **brief)
     cno.CNOSampler().sample(bqm, method="paper", max_iterations=1, population_size=2)
 cno.tsp.solve(np.random.default_rng(1).random((9, 9)), start=0, cycle=False, **brief)
 cno.CNOCQMSampler().sample_cqm(make.random_knapsack(9, seed=1), **brief)
 cno.CNOPolySampler().sample_hubo({"abcd": 0.3, "bce": -1.7, "a": 1}, **brief)
 cno.CNOSampler().sample(make.ran_r(1, networkx.grid_2d_graph(30, 30), seed=1), time_limit=0.3)
 cno.CNOCQMSampler().sample_cqm(make.random_bin_packing(25, seed=1), time_limit=0.5)
-print(before > 50, count() - before)
+print(compilations.seconds())
 """
-    assert python("-c", script).stdout.split() == ["True", "0"]
+    assert python("-c", script, NUMBA_CACHE_DIR=tmp_path).stdout == "0.0\n"

@@ -92,9 +92,9 @@ from dwave_cno import _precompile
 os.chdir({str(tmp_path)!r})
 sys.path[:0], os.environ["PYTHONPATH"] = ["", ".", os.getcwd()], "."
 os.mkdir("jobs")
-for number, _ in enumerate(_precompile._jobs()):
+for number, _ in enumerate(_precompile.jobs()):
     open(f"jobs/{{number}}", "w").close()
-assert _precompile._helper("jobs").wait() == 0
+assert _precompile._helper("jobs", {}).wait() == 0
 """
     assert python("-c", script + SOLVE).stdout == "optimal\n"
     assert not (tmp_path / "was run").exists()

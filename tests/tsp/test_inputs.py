@@ -1,12 +1,13 @@
 import io
 import itertools
 import warnings
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from oracles import random_distances, route_length
+from oracles import ROOT, random_distances, route_length
 
 from dwave_cno import CNOSampler, tsp
 
@@ -61,3 +62,9 @@ def test_a_path_to_a_given_end(size, start, symmetric):
 def test_the_qubo_stores_no_zeros():
     distances = D * (D > 5)
     assert all(tsp.to_bqm(distances).quadratic.values())
+
+
+@pytest.mark.parametrize("spell", [str, Path])
+def test_a_path_is_read(spell):
+    path = ROOT / "examples" / "capitals.tsp"
+    assert tsp.solve(spell(path), seed=0) == tsp.solve(tsp.read(path), seed=0)

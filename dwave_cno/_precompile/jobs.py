@@ -1,78 +1,26 @@
-"""Compiles every kernel ahead of its first use."""
+"""Small calls that, between them, reach every variant of every kernel."""
 
 import itertools
 import math
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import dimod
 import numpy as np
 
-from ._call.interpreter import start_python
-from ._call.machine import usable_cores
-from ._models.assignment_qubo import assignment_bqm
-from ._models.cities import Ends, Instance
-from ._models.tour_qubo import tour_bqm
-from ._sampler.color_batches import color_batches
-from ._sampler.dispatch import sample_model
-from ._sampler.trace import trace_network
-from .tsp import solve
+from .._models.assignment_qubo import assignment_bqm
+from .._models.cities import Ends, Instance
+from .._models.tour_qubo import tour_bqm
+from .._sampler.color_batches import color_batches
+from .._sampler.dispatch import sample_model
+from .._sampler.trace import trace_network
+from ..tsp import solve
 
 _BRIEFLY: dict[str, Any] = {"num_reads": 2, "max_iterations": 3, "num_sweeps": 3, "seed": 0}
-_MOST_PROCESSES = 4
-_LEAST_PATIENCE = 60.0  # seconds, for which a helper may go on after this process
 
 
-def precompile() -> None:
-    """Compile all kernels for this machine, and cache them, so that no later call has to.
-
-    Run it once after installing, for example while building a container image. The cache holds
-    for one kind of CPU.
-    """
-    with ExitStack() as stack:
-        done = set()
-        # Without a folder or a second process, it only takes longer.
-        with suppress(OSError, subprocess.TimeoutExpired):
-            folder, began = stack.enter_context(tempfile.TemporaryDirectory()), time.monotonic()
-            helpers = []
-            for _ in range(min(usable_cores(), _MOST_PROCESSES) - 1):
-                helpers.append(stack.enter_context(_helper(folder)))
-                stack.callback(helpers[-1].kill)
-            done = take_jobs(folder)
-            for helper in helpers:
-                helper.wait(_LEAST_PATIENCE + time.monotonic() - began)
-        for number, job in enumerate(_jobs()):  # these only load what the helpers compiled
-            if number not in done:
-                job()
-
-
-def _helper(folder: str) -> subprocess.Popen[bytes]:
-    code = f"from {__name__} import take_jobs; take_jobs({folder!r})"
-    quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-    return start_python(code, sys.modules["dwave_cno"], **quiet)
-
-
-def take_jobs(folder: str) -> set[int]:
-    """Do each job that no other process has claimed by a file in this folder."""
-    done = set()
-    for number, job in enumerate(_jobs()):
-        try:
-            Path(folder, str(number)).touch(exist_ok=False)
-        except FileExistsError:
-            continue
-        job()
-        done.add(number)
-    return done
-
-
-def _jobs() -> Iterator[Callable[[], Any]]:
+def jobs() -> Iterator[Callable[[], Any]]:
     """The long ones come first, so that the processes end together."""
     yield _constraint_networks
     yield _general_moves
@@ -153,6 +101,8 @@ def _hopfield_networks(largest: int) -> None:
                 bqm, beta_range=cold, population_size=size, **_BRIEFLY | {"num_sweeps": 50}
             )
         sample_model(bqm, method="paper", max_iterations=2, population_size=2)
+        for beta in (1e-9, 1e9):
+            sample_model(bqm, method="independent", beta_range=(beta, beta), num_sweeps=2)
 
 
 def _batches() -> None:

@@ -1,28 +1,15 @@
-"""Local stand-ins for the hybrid samplers of `dwave.system`. They never open a connection.
+"""Stand-ins for Leap's hybrid samplers."""
 
->>> sampler = LeapHybridSampler(profile="any")
->>> float(sampler.sample_qubo({("a", "a"): -1}, time_limit=0.1).first.energy)
--1.0
-"""
-
-import uuid
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import dimod
 import numpy as np
 
-from ._sampler.bqm import CNOSampler
-from ._sampler.cqm import CNOCQMSampler
-from ._sampler.dqm import CNODQMSampler
-
-__all__ = [
-    "LeapHybridBQMSampler",
-    "LeapHybridCQMSampler",
-    "LeapHybridDQMSampler",
-    "LeapHybridSampler",
-]
+from .._sampler.bqm import CNOSampler
+from .._sampler.cqm import CNOCQMSampler
+from .._sampler.dqm import CNODQMSampler
+from ._solver import LocalSolver, _Solver, aggregated, as_problem
 
 _ROWS = 100  # at most, of a CQM or a DQM
 # Leap's default seconds, by the size of a model.
@@ -38,91 +25,11 @@ _CQM_SECONDS = {
 _COUNTED = "variables constraints biases quadratic_variables cases linear_biases_real"
 
 
-@dataclass(frozen=True)
-class _Identity:
-    name: str
-    version: None = None
-
-    def __str__(self) -> str:
-        return self.name
-
-    to_id = __str__
-
-    def dict(self) -> Any:
-        return {"name": self.name}
-
-
-@dataclass(frozen=True)
-class _Solver:
-    name: str
-    properties: dict[str, Any]
-    supported_problem_types: set[str]
-    hybrid = online = True
-    qpu = False
-
-    @property
-    def id(self) -> str:
-        return self.name
-
-    @property
-    def identity(self) -> _Identity:
-        return _Identity(self.name)
-
-
-class _Closable:
-    def close(self) -> None:
-        """Do nothing, as there is no connection."""
-
-    def __enter__(self) -> Any:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-
-@dataclass(frozen=True)
-class _Client(_Closable):
-    solver: _Solver
-
-    def get_solver(self, *_: Any, **__: Any) -> _Solver:
-        return self.solver
-
-    def get_solvers(self, *_: Any, **__: Any) -> list[_Solver]:
-        return [self.solver]
-
-
-@dataclass(frozen=True)
-class _Finished:
-    """The future of a sample set, which is where `SampleSet.wait_id` looks."""
-
-    sampleset: dimod.SampleSet
-
-    def result(self) -> dimod.SampleSet:
-        return self.sampleset
-
-    def wait_id(self, timeout: float | None = None) -> str:
-        return str(self.sampleset.info["problem_id"])
-
-
-def _aggregated(found: dimod.SampleSet) -> dimod.SampleSet:
-    """`SampleSet.aggregate` sorts whole rows, which can take longer than the search."""
-    firsts: dict[bytes, int] = {}
-    owners = [firsts.setdefault(row.tobytes(), k) for k, row in enumerate(found.record.sample)]
-    kept, counts = np.unique(owners, return_counts=True)
-    record = found.record if len(kept) == len(owners) else found.record[kept]
-    record.num_occurrences = counts
-    return dimod.SampleSet(record, found.variables, found.info, found.vartype)
-
-
 def _default_solver(kind: str) -> dict[str, str]:
     return {"supported_problem_types__contains": kind, "order_by": "-properties.version"}
 
 
-class _LocalSolver(_Closable):
-    @property
-    def client(self) -> _Client:
-        return _Client(self.solver)
-
+class _HybridSolver(LocalSolver):
     def _describe(self, kind: str, **limits: Any) -> None:
         properties = {
             "category": "hybrid",
@@ -137,10 +44,6 @@ class _LocalSolver(_Closable):
         self.solver = _Solver(f"dwave_cno_{kind}", properties | limits, {kind})
 
     @property
-    def properties(self) -> dict[str, Any]:
-        return self.solver.properties
-
-    @property
     def parameters(self) -> dict[str, list[str]]:
         return {"time_limit": ["parameters"], "label": []}
 
@@ -150,17 +53,13 @@ class _LocalSolver(_Closable):
     def _run(
         self, sample: Callable[..., Any], model: Any, seconds: Any, label: Any = None, **others: Any
     ) -> dimod.SampleSet:
-        found = _aggregated(sample(model, time_limit=seconds, **others))
+        found = aggregated(sample(model, time_limit=seconds, **others))
         microseconds = sum(found.info["timing"].values()) // 1000
         found.info.update(run_time=microseconds, charge_time=microseconds, qpu_access_time=0)
-        found.info.update({} if label is None else {"problem_label": label})
-        found.info["problem_id"] = str(uuid.uuid4())
-        found = dimod.SampleSet.from_future(_Finished(found))
-        found.resolve()
-        return found
+        return as_problem(found, label)
 
 
-class LeapHybridSampler(_LocalSolver, dimod.Sampler):
+class LeapHybridSampler(_HybridSolver, dimod.Sampler):
     """Solves BQMs with `CNOSampler`. Keywords about the connection are ignored."""
 
     default_solver = _default_solver("bqm")
@@ -182,7 +81,7 @@ class LeapHybridSampler(_LocalSolver, dimod.Sampler):
 LeapHybridBQMSampler = LeapHybridSampler
 
 
-class LeapHybridCQMSampler(_LocalSolver):
+class LeapHybridCQMSampler(_HybridSolver):
     """Solves CQMs with `CNOCQMSampler`. Keywords about the connection are ignored."""
 
     default_solver = _default_solver("cqm")
@@ -207,7 +106,7 @@ class LeapHybridCQMSampler(_LocalSolver):
         return max(float(np.dot(multipliers, sizes)), least)
 
 
-class LeapHybridDQMSampler(_LocalSolver):
+class LeapHybridDQMSampler(_HybridSolver):
     """Solves DQMs with `CNODQMSampler`. Keywords about the connection are ignored."""
 
     default_solver = _default_solver("dqm")
@@ -234,3 +133,17 @@ class LeapHybridDQMSampler(_LocalSolver):
         """Return Leap's default seconds for this model. Fewer are accepted here."""
         cases = dqm.num_cases() / max(dqm.num_variables(), 1)
         return self._interpolated(dqm.num_variable_interactions() * cases)
+
+
+class StrideHybridSolver:
+    """Leap's nonlinear solver has no stand-in. This name imports, and refuses to be used."""
+
+    def __init__(self, *_: Any, **__: Any) -> None:
+        raise NotImplementedError(
+            "dwave-cno cannot solve dwave-optimization's nonlinear models. State the model as a "
+            "dimod.ConstrainedQuadraticModel for LeapHybridCQMSampler, use dwave_cno.tsp.solve "
+            "for a tour, or import this solver from dwave.system to run it on Leap."
+        )
+
+
+LeapHybridNLSampler = StrideHybridSolver
