@@ -84,6 +84,8 @@ def test_a_proof_ends_the_search_and_subproblems_alone_claim_none():
 
 def test_diving_alone_finds_the_optimum_and_repeats():
     cqm, best = facilities()
+    for i, j in itertools.product(range(8), range(16)):  # these make the relaxation tight
+        cqm.add_constraint([((i, j), 1), (("open", i), -1)], "<=", 0)
     with without("whole", "subproblems", "network"):
         one, two = (sample_cqm(cqm, seed=1) for _ in range(2))
     assert one.info["status"] == "feasible" and one.first.energy == pytest.approx(best)

@@ -94,7 +94,7 @@ sys.path[:0], os.environ["PYTHONPATH"] = ["", ".", os.getcwd()], "."
 os.mkdir("jobs")
 for number, _ in enumerate(_precompile.jobs()):
     open(f"jobs/{{number}}", "w").close()
-assert _precompile._helper("jobs", {}).wait() == 0
+assert _precompile._helper("jobs", {{}}).wait() == 0
 """
     assert python("-c", script + SOLVE).stdout == "optimal\n"
     assert not (tmp_path / "was run").exists()
