@@ -13,7 +13,8 @@ _PAPER_PATIENCE = 20
 _PAPER_ITERATIONS = 1500
 _COEFFICIENTS = {"paper": (1.0, 0.1, 0.1), "annealed": (0.0, 1.0, 2.0)}
 _COEFFICIENTS["independent"] = (0.0, 0.0, 0.0)
-_OF_THE_SWARM = "population_size patience max_iterations inertia cognitive social energy_threshold"
+_WEIGHTS = "inertia", "cognitive", "social"
+_OF_THE_SWARM = "population_size", "patience", "max_iterations", "energy_threshold", *_WEIGHTS
 SCHEDULES = ("linear", "geometric", "custom")
 
 
@@ -50,8 +51,8 @@ class Settings:
             return default if given.get(name) is None else check(name, given[name], *limits)
 
         method = read("method", one_of, tuple(_COEFFICIENTS), default="annealed")
-        for name in _OF_THE_SWARM.split() if method == "independent" else ():
-            if given.get(name) is not None:
+        for name in _OF_THE_SWARM if method == "independent" else ():
+            if given.get(name) not in (None, 0 if name in _WEIGHTS else None):
                 raise ValueError(f"method='independent' has no swarm, so it takes no {name}")
         time_limit = read("time_limit", positive)
         published = method == "paper" and time_limit is None

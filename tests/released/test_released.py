@@ -1,4 +1,7 @@
-"""What the releases promised. Commit b2462c3 wrote `stored/`, and bc77cbf `stored/second/`."""
+"""What the releases promised.
+
+Commit b2462c3 wrote `stored/`, bc77cbf `stored/second/`, and ea20191 `stored/third/`.
+"""
 
 import functools
 import importlib
@@ -13,8 +16,9 @@ import pytest
 from oracles import ROOT
 from released.seeded import CALLS
 from released.write_second import models
+from released.write_third import LEAP, infos, keys, leap_call
 
-from dwave_cno import Comparison, tsp
+from dwave_cno import CNOSampler, Comparison, leap, tsp
 from dwave_cno._cli import main
 from dwave_cno._cli.entry import cli
 from dwave_cno._files import tsplib
@@ -27,6 +31,10 @@ def stored(name):
     return json.loads((STORED / name).read_text())
 
 
+def of_all_releases(name):
+    return [item for folder in ("", "second/", "third/") for item in stored(folder + name).items()]
+
+
 @pytest.mark.parametrize("name", CALLS)
 def test_a_seed_gives_the_released_rows(name):
     assert CALLS[name]() == stored("seeded.json")[name]
@@ -34,7 +42,7 @@ def test_a_seed_gives_the_released_rows(name):
 
 @pytest.mark.parametrize(
     ("name", "released"),
-    [*stored("signatures.json").items(), *stored("second/signatures.json").items()],
+    of_all_releases("signatures.json"),
 )
 def test_signatures_only_gain_optional_parameters(name, released):
     module, path = name.split(":")
@@ -50,7 +58,7 @@ def test_signatures_only_gain_optional_parameters(name, released):
 
 
 def test_flags_remain():
-    for command, flags in [*stored("flags.json").items(), *stored("second/flags.json").items()]:
+    for command, flags in of_all_releases("flags.json"):
         assert {flag for p in cli.commands[command].params for flag in p.opts} >= set(flags)
 
 
@@ -81,14 +89,25 @@ def test_pickles_open_whole(tmp_path):
     np.testing.assert_equal(vars(loaded["instance"]), vars(instance))
     assert loaded["tour"].length == tsp.solve(loaded["instance"], seed=1).length
     assert loaded["tour"].info["settings"]["seed"] == 1
-    for kind in ("csv", "json"):
-        getattr(loaded["comparison"], f"to_{kind}")(tmp_path / kind)
-        assert (tmp_path / kind).read_text() == (STORED / f"comparison.{kind}").read_text()
+    assert_saves_as_released(loaded["comparison"], STORED, tmp_path)
 
 
-def test_saved_results_open(tsplib95):
+def assert_saves_as_released(comparison, released, folder):
+    """Columns and keys may be added at the end."""
+    comparison.to_csv(folder / "a.csv"), comparison.to_json(folder / "a.json")
+    paths = folder / "a.csv", released / "comparison.csv"
+    for now, before in zip(*(path.read_text().splitlines() for path in paths), strict=True):
+        assert now.startswith(before + ",")
+    paths = folder / "a.json", released / "comparison.json"
+    now, before = (json.loads(path.read_text()) for path in paths)
+    assert (now["runs"], now["best_known"]) == (before["runs"], before["best_known"])
+    for row, old in zip(now["summary"], before["summary"], strict=True):
+        assert {key: row[key] for key in old} == pytest.approx(old, rel=1e-14)
+
+
+def test_saved_results_open(tsplib95, tmp_path):
     saved = stored("comparison.json")
-    assert Comparison(saved["runs"], saved["best_known"]).summary() == saved["summary"]
+    assert_saves_as_released(Comparison(saved["runs"], saved["best_known"]), STORED, tmp_path)
     assert dimod.SampleSet.from_serializable(stored("sampleset.json")).first.energy == -5
     tour = pickle.loads((STORED / "classes.pickle").read_bytes())["tour"]
     assert tsplib95.load(STORED / "capitals.tour").tours == [tour.cities]
@@ -110,3 +129,24 @@ def test_the_second_releases_samplers_and_sample_sets(kind):
     assert set(sampler.parameters) >= set(names["keywords"]) and set(FORMATS) >= set(
         names["formats"]
     )
+
+
+@pytest.mark.parametrize("kind", LEAP)
+def test_the_third_releases_stand_ins_and_their_sample_sets(kind):
+    sampler = pickle.loads((STORED / "third" / "leap.pickle").read_bytes())[kind]
+    saved = dimod.SampleSet.from_serializable(stored("third/samplesets.json")[kind])
+    found, new = leap_call(sampler, kind), getattr(leap, LEAP[kind])()
+    assert (type(sampler), sampler.solver, sampler.solver.hybrid) == (type(new), new.solver, True)
+    assert (found.first.energy, found.vartype) == (saved.first.energy, saved.vartype)
+    assert set(found.record.dtype.names) == set(saved.record.dtype.names)
+    assert set(keys(found.info)) >= set(keys(saved.info))
+
+
+def test_the_third_releases_names_and_comparisons(tmp_path):
+    names, saved = stored("third/names.json"), stored("third/comparison.json")
+    assert set(CNOSampler().parameters) >= set(names["keywords"])
+    assert set(FORMATS) >= set(names["formats"])
+    for call, now in infos().items():
+        assert set(now) >= set(names["info"][call]), call
+    comparison = Comparison(saved["runs"], saved["best_known"])
+    assert_saves_as_released(comparison, STORED / "third", tmp_path)

@@ -24,7 +24,7 @@ class ExactParameters:
     whole_priors: tuple[float, float] = (0.1, 1.2)
     subproblem_priors: tuple[float, float] = (0.05, 0.7)
     diving_priors: tuple[float, float] = (0.05, 0.7)
-    whole_least_share: float = 0.2  # unless all variables are bits, which suits the networks
+    whole_least_share: float = 0.2  # unless all variables are bits, or some are implied
     whole_mending_prior: float = 0.6  # it alone can show that nothing is feasible
     most_promptly_proved_terms: int = 20_000  # such a model goes to HiGHS straight away
     least_seconds: float = 0.02  # that any solve takes

@@ -11,6 +11,7 @@ from ..._call.switches import enabled
 from ..._portfolio.move import may_add_moves
 from ..._portfolio.pool import Pool
 from ..._portfolio.proof import NO_PROOF, NOTHING_FEASIBLE
+from ..._problems.differences import implied_variables
 from ..._problems.forms import Exact, Form
 from ..._problems.program import INFEASIBLE
 from .jobs import Answer, Job, Status
@@ -51,7 +52,8 @@ class BranchAndCut(LastingMove):
         if not len(all_products(self._program).row):  # else its bounds are too weak to wait for
             self.prior = PARAMETERS.whole_priors[self._has_reals]
             self.mending_prior = PARAMETERS.whole_mending_prior
-            self.least_share = PARAMETERS.whole_least_share * (not self._program.binary.all())
+            others_suit = self._program.binary.all() or implied_variables(self._program).any()
+            self.least_share = PARAMETERS.whole_least_share * (not others_suit)
         small = min(1.0, PARAMETERS.tiny_terms / (1 + self._terms))
         self._checks = runtime.budget.cap(0, PARAMETERS.untimed_checks * small**2)[1]
         self.done = self._checks < 1
