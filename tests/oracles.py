@@ -3,6 +3,7 @@
 import csv
 import itertools
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,12 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 unix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such thing")
+
+
+def copy_folder(source, target, *left_out):
+    """`copytree`'s own way to copy a file is missing from Wine."""
+    ignore = shutil.ignore_patterns("__pycache__", *left_out)
+    shutil.copytree(source, target, ignore=ignore, copy_function=shutil.copyfile)
 
 
 def python(*words, cwd=None, **environment):

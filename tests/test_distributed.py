@@ -69,7 +69,8 @@ def test_independent_reads_are_shared_out(client):
     bqm, sampler = random_bqm(60, 0, "BINARY"), DistributedCNOSampler(client)
     keywords = {"method": "independent", "seed": 1, "num_reads": 100, "beta_range": (0.1, 0.1)}
     one, two = (sampler.sample(bqm, num_threads=n, **keywords) for n in (1, 2))
-    assert one == two and len(one.aggregate()) == 100 == one.info["settings"]["num_reads"]
+    assert (one.record.sample == two.record.sample).all()
+    assert len(one.aggregate()) == 100 == one.info["settings"]["num_reads"]
     kept = sampler.sample(bqm, **keywords | {"initial_states": one, "num_sweeps": 0, "seed": 2})
     assert (kept.record.sample == one.record.sample).all()
 

@@ -2,12 +2,11 @@
 
 import doctest
 import re
-import shutil
 import subprocess
 import sys
 
 import pytest
-from oracles import ROOT
+from oracles import ROOT, copy_folder
 
 from dwave_cno import leap
 from dwave_cno._sampler import bqm, color_batches, cqm, poly
@@ -88,7 +87,7 @@ def test_docstrings(module):
     ],
 )
 def test_code_in_the_docs(page, monkeypatch, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    copy_folder(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
     assert blocks

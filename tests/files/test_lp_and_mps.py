@@ -187,7 +187,9 @@ def test_files_that_other_tools_write(solve, tmp_path):
 
 
 def test_miplib_gives_the_models_that_highs_reads(data, tmp_path):
-    paths = sorted(data.glob("miplib/*.mps.gz"))
+    for packed in data.glob("miplib/*.mps.gz"):  # not every build of HiGHS unpacks
+        (tmp_path / packed.stem).write_bytes(gzip.decompress(packed.read_bytes()))
+    paths = sorted(tmp_path.iterdir())
     in_another_process("read", tmp_path, *paths)
     assert len(paths) == 35
     for path in paths:

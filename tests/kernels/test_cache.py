@@ -1,10 +1,9 @@
 import ast
 import os
-import shutil
 from pathlib import Path
 
 import pytest
-from oracles import python, unix_only
+from oracles import copy_folder, python, unix_only
 
 from dwave_cno._kernels import folders, sources
 
@@ -33,7 +32,7 @@ def test_a_damaged_or_unwritable_cache_costs_only_a_compilation(tmp_path):
 
 def test_a_constant_from_another_module_renews_the_kernel(tmp_path):
     package = tmp_path / "dwave_cno"
-    shutil.copytree(sources.PACKAGE, package, ignore=shutil.ignore_patterns("__py*", "*.kernel"))
+    copy_folder(sources.PACKAGE, package, "_compiled")
     (package / "_between.py").write_text("\nfrom ._far import NUMBER\n")
     (package / "_near.py").write_text(
         "\nfrom ._between import NUMBER\nfrom ._kernels.jit import kernel\n"

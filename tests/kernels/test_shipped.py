@@ -1,10 +1,9 @@
 """The kernels that the build hook has compiled for this installation."""
 
 import json
-import shutil
 
 import pytest
-from oracles import python
+from oracles import copy_folder, python
 
 from dwave_cno._kernels import shipped, sources
 
@@ -51,7 +50,7 @@ def test_a_cpu_without_avx2_has_no_baseline(monkeypatch):
 
 def test_changed_source_is_compiled_again(tmp_path):
     package = tmp_path / "dwave_cno"
-    shutil.copytree(sources.PACKAGE, package, ignore=shutil.ignore_patterns("__py*"))
+    copy_folder(sources.PACKAGE, package)
     assert python("-c", SCRIPT, cwd=tmp_path).stdout == "loaded\n"
     with open(package / "_analysis" / "coloring.py", "a") as file:
         file.write("# changed\n")

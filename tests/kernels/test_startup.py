@@ -1,11 +1,10 @@
 import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-from oracles import ROOT, python
+from oracles import ROOT, copy_folder, python
 
 import dwave_cno
 from dwave_cno._kernels import shipped
@@ -24,11 +23,7 @@ print(len(kernels) > 10, sum(len(kernel.signatures) for kernel in kernels), sort
 
 def test_the_command_compiles_and_runs_where_no_cache_is_writable(tmp_path):
     package, blocked = tmp_path / "dwave_cno", tmp_path / "a file"
-    shutil.copytree(
-        Path(dwave_cno.__file__).parent,
-        package,
-        ignore=shutil.ignore_patterns("__py*", "_compiled"),
-    )
+    copy_folder(Path(dwave_cno.__file__).parent, package, "_compiled")
     # A file where a folder should be stops even root from writing there.
     for module in list(package.rglob("__init__.py")):
         module.with_name("__pycache__").touch()

@@ -32,7 +32,9 @@ def test_one_triangle_is_a_symmetric_table():
 
 
 def test_a_graph_names_its_lengths():
-    graph = nx.from_numpy_array(D, edge_attr="distance")
+    graph = nx.from_numpy_array(D)
+    for *_, attributes in graph.edges(data=True):
+        attributes["distance"] = attributes.pop("weight")
     with pytest.warns(UserWarning, match="'distance'.*weight="):
         assert tsp.solve(graph).length == 4
     with warnings.catch_warnings(action="error"):

@@ -136,7 +136,7 @@ def test_decode_says_why_a_sample_is_no_tour(active, message):
         ([[0, np.nan, 1], [1, 0, 1], [1, 1, 0]], {}, "from 0 to 1 is nan"),
         (nx.Graph([(1, 2, {"weight": "far"})]), {}, "not a number"),
         (nx.Graph(), {}, "no cities"),
-        ("burma14.tsp", {}, "expected a networkx graph"),
+        (object(), {}, "expected a networkx graph"),
         ([[0, 1], [1, 0]], {"start": 5}, "not one of the cities"),
         ([[0, 1], [1, 0]], {"penalty": -1}, "penalty"),
         (np.ones((3000, 3000)), {}, r"9,000,000 variables.*GB.*tsp\.solve"),
