@@ -10,8 +10,10 @@ import pytest
 
 from dwave_cno import CNOCQMSampler
 from dwave_cno._networks.exact import jobs, whole
+from dwave_cno._networks.exact.linear import LinearProgram
 from dwave_cno._portfolio.pool import Candidate, Pool
 from dwave_cno._portfolio.proof import NOTHING_FEASIBLE, Proof
+from dwave_cno._sampler.conversion import read_cqm
 
 sample_cqm = CNOCQMSampler().sample_cqm
 SEEDS = range(int(os.environ.get("DWAVE_CNO_PROOF_SEEDS", 30)))
@@ -42,6 +44,11 @@ def test_ill_scaled_models_get_no_false_status(family):
         assert status == "unknown" or cqm.check_feasible(found.first.sample), seed
     print(statuses)
     assert statuses["optimal"] and statuses["feasible"]
+
+
+def test_an_equality_that_has_misled_highs_is_not_trusted():
+    program, _ = read_cqm(ill_scaled.planted_equalities(np.random.default_rng(333))[0])
+    assert not whole.is_well_scaled(LinearProgram(program, program.lower, program.integral))
 
 
 def test_contradictions_among_reals_are_proved():

@@ -10,9 +10,11 @@ import numpy as np
 from .linear import LinearProgram
 
 # Each pair is for the usual tolerances, and for the precise ones, which rounding upsets sooner.
-# On random models, false claims began at 8.5e5 and 7e4, and with precise ones at limits of 1.6e7.
+# On random models, false claims began with equalities of width 9e4 and limits of 1e8. With the
+# precise tolerances they began at a width of 7e4, or at limits of 1.6e7.
 _WIDEST_ROWS = 1e5, 1.5e4  # a row's largest coefficient, over its finest step
-_LARGEST_LIMITS = 1e9, 1e6
+_WIDEST_EQUALITY = 1.5e4  # or any other row with two limits
+_LARGEST_LIMITS = 1e7, 1e6
 _COARSEST_STEP = 100.0  # of a row that is not in whole numbers
 _WIDEST_COSTS, _LARGEST_BOUND = 1e7, 1e12
 _SCALING_PASSES = 8
@@ -29,8 +31,9 @@ def is_well_scaled(linear: LinearProgram, precise: bool = False) -> bool:
         np.gcd.reduceat((sizes * whole).astype(np.int64), firsts),
         np.minimum(np.minimum.reduceat(sizes, firsts), _COARSEST_STEP),
     )
+    widest = np.where(linear.high - linear.low < np.inf, _WIDEST_EQUALITY, _WIDEST_ROWS[precise])
     return bool(
-        (np.maximum.reduceat(sizes, firsts) <= _WIDEST_ROWS[precise] * steps).all()
+        (np.maximum.reduceat(sizes, firsts) <= widest * steps).all()
         and _largest(costs) <= _WIDEST_COSTS * costs.min(initial=np.inf)
         and _largest(linear.low, linear.high) <= _LARGEST_LIMITS[precise]
         and _largest(linear.lower, linear.upper) <= _LARGEST_BOUND
