@@ -102,7 +102,7 @@ def assert_saves_as_released(comparison, released, folder):
     now, before = (json.loads(path.read_text()) for path in paths)
     assert (now["runs"], now["best_known"]) == (before["runs"], before["best_known"])
     for row, old in zip(now["summary"], before["summary"], strict=True):
-        assert {key: row[key] for key in old} == pytest.approx(old, rel=1e-14)
+        assert {key: row[key] for key in old} == old
 
 
 def test_saved_results_open(tsplib95, tmp_path):
