@@ -11,6 +11,7 @@ import numpy as np
 _WHOLE = 1e-6  # a value so near to an integer is one
 _LONGEST_DIVE = 60  # steps. It is longer after each dive that has found nothing feasible.
 _MEAN_FREED = 2.5
+_DIVES_PER_FREED = 40  # after so many without a gain, one more value is freed
 _NOISE = 0.3  # of a fraction, in all dives but the first
 
 
@@ -22,12 +23,13 @@ class Dives:
         self._upper = np.array(relaxation.col_upper_)[integral]
         self._costs, self._rng = np.array(relaxation.col_cost_), np.random.default_rng(seed)
         self._best: np.ndarray | None = None
+        self._gained_at = 0  # the number of dives until then
         self._cutoff, self._count, self.solves_left = np.inf, 0, most_solves
 
     def keep(self, values: np.ndarray) -> bool:
         """Take this solution as the best, if it is."""
         if better := (objective := float(self._costs @ values)) < self._cutoff:
-            self._best = np.rint(values[self._columns])
+            self._best, self._gained_at = np.rint(values[self._columns]), self._count
             self._cutoff = objective - 1e-7 * abs(objective) - 1e-9
         return better
 
@@ -57,7 +59,8 @@ class Dives:
         lower, upper = self._lower.copy(), self._upper.copy()
         if self._count and self._best is not None:
             raised = self._rng.permutation(np.flatnonzero(self._best > lower))
-            kept = raised[self._rng.geometric(1 / _MEAN_FREED) :]
+            freed = _MEAN_FREED + (self._count - self._gained_at) / _DIVES_PER_FREED
+            kept = raised[self._rng.geometric(1 / freed) :]
             lower[kept], upper[raised[:1]] = self._best[kept], self._best[raised[:1]] - 1
         return lower, upper
 
