@@ -8,6 +8,7 @@ from oracles import ROOT
 from dwave_cno._call.switches import without
 
 os.environ["MPLBACKEND"] = "agg"
+os.environ["PYTHONWARNINGS"] = "ignore::SyntaxWarning"  # dimod's, where it has no bytecode yet
 
 
 @pytest.fixture(scope="session")

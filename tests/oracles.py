@@ -1,6 +1,7 @@
 """Slow, plain answers that share no code with the package."""
 
 import csv
+import ctypes
 import itertools
 import os
 import shutil
@@ -14,6 +15,8 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 unix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such thing")
+_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
+needs_cluster = pytest.mark.skipif(_WINE, reason="Dask's own cluster does not start under Wine")
 
 
 def copy_folder(source, target, *left_out):

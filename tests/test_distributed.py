@@ -5,10 +5,12 @@ import threading
 import dimod
 import pytest
 from distributed import Client, LocalCluster
-from oracles import assert_equilibria, ground_energy, random_bqm
+from oracles import assert_equilibria, ground_energy, needs_cluster, random_bqm
 
 from dwave_cno import CNOSampler
 from dwave_cno.distributed import DistributedCNOSampler
+
+pytestmark = needs_cluster
 
 
 @pytest.fixture

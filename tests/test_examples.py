@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from oracles import ROOT, copy_folder
+from oracles import ROOT, copy_folder, needs_cluster
 
 from dwave_cno import leap
 from dwave_cno._sampler import bqm, color_batches, cqm, poly
@@ -27,7 +27,7 @@ def run(script, *arguments):
         ("hybrid_workflow.py", "best -7"),
         ("knapsack.py", "pack ['camera', 'map', 'tent'] feasible: True"),
         ("networkx_tsp.py", "through the QUBO: 1600"),
-        ("dask_cluster.py", "from 2 workers"),
+        pytest.param("dask_cluster.py", "from 2 workers", marks=needs_cluster),
     ],
 )
 def test_a_short_example(script, expected):

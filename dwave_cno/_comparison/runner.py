@@ -125,7 +125,8 @@ def _steps(sampleset: dimod.SampleSet) -> list[list[float]]:
     """Return the seconds and energy of each improvement, if one of our own searches ran."""
     steps: list[list[float]] = []
     for _, seconds, energy in sampleset.info["history"] if "searchers" in sampleset.info else ():
-        steps += [[seconds, energy]] * (not steps or energy < steps[-1][1])
+        if not steps or energy < steps[-1][1]:
+            steps.append([float(seconds), float(energy)])
     return steps
 
 

@@ -1,4 +1,5 @@
 import dimod
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -44,6 +45,12 @@ def test_the_bar_names_the_sampler_and_the_plot_has_its_course(capsys):
     assert all(run["history"][-1][1] == run["energy"] for run in result.runs)
     (course,) = (line for line in result.plot().axes[0].lines if line.get_linestyle() == ":")
     assert course.get_ydata()[-1] == result.summary()[0]["gap"]
+
+
+def test_only_improvements_are_kept_of_a_history():
+    history = [[k, k / 10, np.float64(energy)] for k, energy in enumerate((5, 5, 3))]
+    found = dimod.SampleSet.from_samples([], "SPIN", [], {"history": history, "searchers": {}})
+    assert runner._steps(found) == [[0, 5], [0.2, 3]]
 
 
 def test_missing_peers_name_their_extra(monkeypatch):

@@ -73,7 +73,7 @@ def test_python_is_found_where_the_executable_is_none(tmp_path, executable):
     if executable:
         (executable := tmp_path / executable).write_text("#!/bin/sh\nexit 1")
         executable.chmod(0o755)
-    setting = f"import sys; sys.executable = {executable and str(executable)!r}"
+    setting = f"import scipy, sys; sys.executable = {executable and str(executable)!r}"
     assert python("-c", setting + SOLVE).stdout == "optimal\n"
 
 
