@@ -18,6 +18,7 @@ _SLICE_WORK = 1_000_000  # entries visited between two looks at the clock
 _WORK_PER_TERM = 100  # a dive that has visited each entry this often stops propagating
 _HURRIED_WORK_PER_TERM = 10
 _LEAST_WORK = 20_000_000
+_MOST_UNDONE_WORK = 20_000_000  # a dive whose choices keep failing far ahead stops propagating
 _REAL_GAIN = 1e-3  # a real's bound moves by at least this share of its range, or not at all
 _HORIZON = 100  # missing bounds lie at this multiple of the model's largest number
 _EARLIEST_MOST = 5000  # choosing the earliest variable looks at them all
@@ -32,7 +33,9 @@ _CONSTRAINT = np.dtype(
     + [("queued", "?")],
     align=True,
 )
-_COUNTS = np.dtype([(name, "i8") for name in ("next", "head", "tail", "trail", "work", "limit")])
+_COUNTS = np.dtype(
+    [(name, "i8") for name in ("next", "head", "tail", "trail", "work", "undone", "limit")]
+)
 
 
 class _Dive(NamedTuple):
@@ -86,7 +89,8 @@ class Propagation:
         dive.variables["wanted"][order] = wanted
         dive.counts["next"] = 0
         while not _descend(dive):
-            if halted() and dive.counts["work"][0] > _HURRIED_WORK_PER_TERM * self._terms:
+            hurried = halted() and dive.counts["work"][0] > _HURRIED_WORK_PER_TERM * self._terms
+            if hurried or dive.counts["undone"][0] > _MOST_UNDONE_WORK:
                 dive.counts["limit"] = 0
 
 
@@ -291,9 +295,11 @@ def _descend(dive: _Dive) -> bool:
         for choice, value in enumerate((wanted, middle, other, wanted)):
             if lower == upper or (choice == 1 and value in (wanted, other)):
                 continue
+            before = counts.work
             _narrow(dive, i, value, value)
             holds = _propagate(dive, choice == 3)
             _commit(dive, not holds)
             if holds:
                 break
+            counts.undone += counts.work - before
     return counts.next == len(dive.order)

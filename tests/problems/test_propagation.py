@@ -33,3 +33,20 @@ def test_a_variable_that_was_fixed_and_freed_again_still_follows():
     propagation = Propagation(read_cqm(cqm)[0])
     propagation.fix(np.arange(2), np.ones(2), lambda: False)
     assert [bounds.tolist() for bounds in propagation.bounds] == [[0, 1, 0, 0], [0, 1, 0, 1]]
+
+
+def test_a_dive_stops_looking_ahead_when_its_choices_keep_failing():
+    # Two sites hold a third of the customers each, and every try finds that out only at the end.
+    customers = 12_000
+    cqm = dimod.CQM()
+    cqm.add_variables("BINARY", range(2 * customers))
+    for j in range(customers):
+        cqm.add_constraint([(2 * j, 1), (2 * j + 1, 1)], "==", 1)
+    for first in range(2):
+        cqm.add_constraint([(i, 1) for i in range(first, 2 * customers, 2)], "<=", customers // 3)
+    propagation = Propagation(read_cqm(cqm)[0])
+    propagation._dive.counts["limit"] = 10**9
+    propagation.fix(np.arange(2 * customers), np.zeros(2 * customers), lambda: False)
+    lower, upper = propagation.bounds
+    assert lower.tolist() == upper.tolist()
+    assert propagation._dive.counts["work"][0] < 30_000_000
