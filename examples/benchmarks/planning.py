@@ -57,12 +57,20 @@ def _conflicts(seeds: range) -> Iterator[tuple[str, Any]]:
 
 
 def _is_irreducible(cqm: dimod.CQM, conflict: tuple[str, ...]) -> bool:
-    """dimod must accept a state for each subset that lacks one constraint."""
+    """dimod must accept a state for each subset that lacks one of these linear constraints."""
     for kept in itertools.combinations(conflict, len(conflict) - 1):
         part = dimod.CQM()
         for label in kept:
             constraint = cqm.constraints[label]
-            part.add_constraint(constraint.lhs, constraint.sense, constraint.rhs)
+            for variable in constraint.lhs.variables:
+                part.add_variable(
+                    cqm.vartype(variable),
+                    variable,
+                    lower_bound=cqm.lower_bound(variable),
+                    upper_bound=cqm.upper_bound(variable),
+                )
+            level = constraint.rhs - constraint.lhs.offset
+            part.add_constraint(list(constraint.lhs.iter_linear()), constraint.sense, level)
         if not part.check_feasible(_sample(part, _SECONDS).first.sample):
             return False
     return True
