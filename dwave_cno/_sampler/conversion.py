@@ -121,14 +121,19 @@ def _read_constraints(
     is_linear = np.array([expression.is_linear() for expression in expressions])
     index = {} if (whole & is_linear).all() else dict(zip(labels, count(), strict=False))
     short = chain.from_iterable(e.iter_linear() for e in compress(expressions, ~whole))
-    entries, long = list(chain.from_iterable(short)), list(compress(expressions, whole))
-    variables = [
-        np.fromiter(map(index.__getitem__, entries[::2]), int),
-        *(e._iindices() for e in long),
-    ]
-    values = [np.array(entries[1::2], float), *(e._ilinear() for e in long)]
+    entries = list(chain.from_iterable(short))
     order = np.argsort(whole, kind="stable")
     constraints = np.repeat(order, lengths[order])
+    terms = Terms(constraints, np.empty(len(constraints), int), np.empty(len(constraints)))
+    start = len(entries) // 2
+    terms.variable[:start] = np.fromiter(map(index.__getitem__, entries[::2]), int)
+    terms.value[:start] = entries[1::2]
+    # Each of dimod's arrays holds about a kilobyte besides its numbers, so none is kept.
+    for expression in compress(expressions, whole):
+        end = start + expression.num_variables
+        terms.variable[start:end] = expression._iindices()
+        terms.value[start:end] = expression._ilinear()
+        start = end
     pairs = [
         (constraint, index[u], index[v], bias)
         for constraint, expression in enumerate(expressions)
@@ -137,13 +142,8 @@ def _read_constraints(
     ]
     table = np.array(pairs, float).reshape(-1, 4).T
     constraint_of, left, right = table[:3].astype(int)
-    return (
-        Terms(
-            constraints, np.concatenate(variables).astype(int), np.concatenate(values).astype(float)
-        ),
-        Products(constraint_of, left, right, table[3]),
-        np.array([expression.offset for expression in expressions], float),
-    )
+    offsets = np.array([expression.offset for expression in expressions], float)
+    return terms, Products(constraint_of, left, right, table[3]), offsets
 
 
 def _over_bits(
