@@ -7,6 +7,7 @@ import dimod
 import ill_scaled
 import numpy as np
 import pytest
+from oracles import random_cqm
 from plans import without
 
 from dwave_cno import CNOCQMSampler
@@ -120,3 +121,49 @@ def test_a_wrong_ray_proves_nothing(monkeypatch):
     cqm.add_constraint(x[0] - x[1] >= -5)
     with without("bound"):
         assert sample_cqm(cqm, seed=0).info["status"] == "unknown"
+
+
+@pytest.mark.parametrize("keywords", [{}, {"time_limit": 0.3}])
+def test_an_optimum_that_presolve_has_lost_is_not_passed_off(keywords):
+    """HiGHS 1.16 calls 35.3 optimal here, for about one of its seeds in four."""
+    for seed in range(1250, 1270):
+        with without("ejection-chains", "descent", "lns", "diving"):
+            found = sample_cqm(random_cqm(1260), seed=seed, **keywords)
+        assert found.info["bound"] <= 33.9, seed
+        assert found.info["status"] != "optimal" or found.first.energy == pytest.approx(33.9), seed
+
+
+def misled_by_presolve(monkeypatch, **false_answer):
+    """Let every solve with presolve end in this way, and the others tell the truth."""
+    start = jobs.Job.__init__
+
+    def misled(job, request):
+        start(job, request)
+        if request["options"].get("presolve") != "off":
+            job.close()
+            job._read("done", false_answer)
+
+    monkeypatch.setattr(jobs.Job, "__init__", misled)
+
+
+def test_a_second_solve_refutes_a_false_optimum(monkeypatch):
+    misled_by_presolve(monkeypatch, status="kOptimal", objective=0.0, values=np.zeros(2))
+    with without("ejection-chains", "descent", "lns", "diving", "bound", "fix-and-propagate"):
+        found = sample_cqm(mixed(), seed=0, initial_states={"x": 0, "y": 0})
+    assert found.info["bound"] <= found.first.energy == pytest.approx(-5)
+
+
+def test_a_second_solve_refutes_a_false_infeasibility(monkeypatch):
+    misled_by_presolve(monkeypatch, status="kInfeasible")
+    x, cqm = [dimod.Integer(k, upper_bound=99) for k in range(3)], dimod.CQM()
+    cqm.add_constraint(31 * x[0] + 47 * x[1] + 59 * x[2] == 1000)
+    with without("ejection-chains", "descent", "lns", "diving", "bound", "fix-and-propagate"):
+        assert sample_cqm(cqm, seed=0).first.is_feasible
+
+
+def test_a_false_infeasibility_does_not_shrink_a_conflict(monkeypatch):
+    misled_by_presolve(monkeypatch, status="kInfeasible")
+    cqm, (a, b, c) = dimod.CQM(), dimod.Binaries("abc")
+    for label, pair in {"ab": a + b, "bc": b + c, "ca": c + a}.items():
+        cqm.add_constraint(pair == 1, label)
+    assert sample_cqm(cqm, seed=0).info["conflict"] == ["ab", "bc", "ca"]

@@ -25,6 +25,8 @@ NO_PRESOLVE: dict[str, Any] = {"presolve": "off"}
 _LEAST_SECONDS = 0.02  # that any solve takes
 _WARM_HELPERS = 3  # one for each kind of searcher
 _SOLVES_WORTH_WARMING = 10
+_BRIEF_CHECKS = 3000  # on a tiny model. Larger ones get far fewer.
+_TINY_TERMS = 200
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -54,6 +56,12 @@ def count_terms(program: Program) -> int:
 def check_seconds(program: Program) -> float:
     """Return the nominal time between two of the checks that measure HiGHS's work."""
     return nominal_seconds(boxed=5000 + 2 * count_terms(program))
+
+
+def brief_checks(program: Program) -> float:
+    """Return the checks of a solve that must be brief. Below 1, the model is too large for one."""
+    smallness = min(1.0, _TINY_TERMS / (1 + count_terms(program)))
+    return _BRIEF_CHECKS * smallness**2
 
 
 def start_job(

@@ -13,20 +13,20 @@ from ..._portfolio.searcher import Report
 from ..._problems.forms import Exact, Form
 from ..._problems.program import Program
 from ..._problems.score import Score
-from .base import NO_PRESOLVE, PRECISE, can_be_made_linear, count_terms, has_farkas_ray, start_job
+from .base import NO_PRESOLVE, PRECISE, brief_checks, can_be_made_linear, has_farkas_ray, start_job
 from .jobs import Answer, Job, Status
 from .lasting import LastingMove
 from .linear import LinearProgram
 from .proofs import is_well_scaled
 
-# Without a time limit, HiGHS gets so many checks on a tiny model, and far fewer on larger ones.
-_UNTIMED_CHECKS = 3000
-_TINY_TERMS = 200
 _ATTEMPTS: tuple[dict[str, Any], ...] = ({}, PRECISE, NO_PRESOLVE, PRECISE | NO_PRESOLVE)
 
 
 class BranchAndCut(LastingMove):
     """One solve, paused between turns. If it ends without a proof, the next attempt follows.
+
+    HiGHS's presolve can lose the optimum even of a well-scaled model. So a claim is first put to a
+    brief second solve without presolve, and counts only if that finds no state to refute it.
 
     A proof about constraints that were recovered from a BQM is none about the BQM.
     """
@@ -41,6 +41,7 @@ class BranchAndCut(LastingMove):
         self._provable = not form.problem.program.penalised
         super().__init__(form, context, default_solves=1 if self._provable else 0)
         self._proof = NO_PROOF
+        self._claim = NO_PROOF  # that the second solve is trying to refute
         self._bound = NO_PROOF
         self._scaling: dict[bool, bool] = {}  # whether it is well scaled, by `precise`
         self._attempt = 0
@@ -57,10 +58,19 @@ class BranchAndCut(LastingMove):
 
     def _begin(self, start: np.ndarray | None, seed: int) -> Job:
         checks = _most_checks(self._program, self.context.budget)
-        return start_job(self._linear, start, checks, random_seed=seed, **_ATTEMPTS[self._attempt])
+        options = _ATTEMPTS[self._attempt]
+        if self._claim != NO_PROOF:
+            checks = brief_checks(self._program)
+            options = options | NO_PRESOLVE
+        return start_job(self._linear, start, checks, random_seed=seed, **options)
 
     def _conclude(self, answer: Answer, state: np.ndarray) -> None:
-        """Keep a proof, or else prepare the next attempt."""
+        if self._claim == NO_PROOF:
+            self._conclude_attempt(answer, state)
+        else:
+            self._settle_claim(self._program.score(state))
+
+    def _conclude_attempt(self, answer: Answer, state: np.ndarray) -> None:
         self._check_bounded(answer, self._linear, state)
         if answer.status is Status.STOPPED:
             self._weigh_bound(answer.bound)
@@ -74,10 +84,24 @@ class BranchAndCut(LastingMove):
             self._weigh_infeasibility(score, claimed=empty)
         elif answer.status is Status.OPTIMAL:
             self._weigh_optimum(score, answer.objective)
+        if answer.status in (Status.STOPPED, Status.UNAVAILABLE):
+            self._done = True
+        if self._claim == NO_PROOF:
+            self._end_attempt()
+        elif not self._provable or brief_checks(self._program) < 1:
+            self._settle_claim(score)
+
+    def _settle_claim(self, score: Score) -> None:
+        if self._claim.is_refuted(score):
+            self._believed = False
+        else:
+            self._proof = self._claim
+        self._claim = NO_PROOF
+        self._end_attempt()
+
+    def _end_attempt(self) -> None:
         self._attempt += 1
         if self._proof != NO_PROOF or self._attempt == len(_ATTEMPTS):
-            self._done = True
-        if answer.status in (Status.STOPPED, Status.UNAVAILABLE):
             self._done = True
 
     def _may_widen(self) -> bool:
@@ -87,7 +111,9 @@ class BranchAndCut(LastingMove):
     def _weigh_infeasibility(self, score: Score, claimed: bool) -> None:
         if score.is_feasible:
             self._believed = False
-        elif (claimed and self._is_trusted()) or self._is_refuted():
+        elif claimed and self._is_trusted():
+            self._claim = NOTHING_FEASIBLE
+        elif self._is_refuted():
             self._proof = NOTHING_FEASIBLE
 
     def _weigh_optimum(self, score: Score, objective: float) -> None:
@@ -95,8 +121,9 @@ class BranchAndCut(LastingMove):
         if claim.is_refuted(score):
             self._believed = False
         elif claim.confirms(score) and self._is_trusted():
-            self._proof = claim
-        self._weigh_bound(objective)
+            self._claim = claim
+        else:
+            self._weigh_bound(objective)
 
     def _weigh_bound(self, objective: float) -> None:
         if math.isfinite(objective) and self._is_trusted():
@@ -117,7 +144,4 @@ class BranchAndCut(LastingMove):
 
 
 def _most_checks(program: Program, budget: Budget) -> float:
-    if budget.is_timed:
-        return math.inf
-    smallness = min(1.0, _TINY_TERMS / (1 + count_terms(program)))
-    return _UNTIMED_CHECKS * smallness**2
+    return math.inf if budget.is_timed else brief_checks(program)

@@ -14,7 +14,14 @@ from ..._plan.mechanisms import Mechanism
 from ..._portfolio.context import Context
 from ..._problems.duality import implied_bounds
 from ..._problems.program import Program
-from .base import can_be_made_linear, check_seconds, has_farkas_ray, start_job
+from .base import (
+    NO_PRESOLVE,
+    brief_checks,
+    can_be_made_linear,
+    check_seconds,
+    has_farkas_ray,
+    start_job,
+)
 from .jobs import Answer, Status
 from .linear import LinearProgram
 from .proofs import is_well_scaled
@@ -67,16 +74,25 @@ class DeletionFilter:
             return linear.contradictory
         answer = self._solved(program, linear)
         if answer.status is Status.INFEASIBLE and is_well_scaled(linear):
-            return True
+            return self._survives_second_solve(program, linear)
         if answer.status is Status.OPTIMAL:
             return False
         return has_farkas_ray(linear, partial(self._solved, program))
 
-    def _solved(self, program: Program, linear: LinearProgram, **options: Any) -> Answer:
+    def _survives_second_solve(self, program: Program, linear: LinearProgram) -> bool:
+        checks = brief_checks(program)
+        if checks < 1:
+            return True
+        values = self._solved(program, linear, checks, **NO_PRESOLVE).values
+        return values is None or not program.score(linear.state(values)).is_feasible
+
+    def _solved(
+        self, program: Program, linear: LinearProgram, most_checks: float = math.inf, **options: Any
+    ) -> Answer:
         budget = self._context.budget
         share = self._context.plan.shares.conflict_solve
         seconds, checks = budget.cap(share * budget.left(), _UNTIMED_CHECKS)
-        job = start_job(linear, None, checks, **options)
+        job = start_job(linear, None, min(checks, most_checks), **options)
         try:
             answer = job.wait(seconds, self._context.clock) or Answer(Status.STOPPED)
         finally:
