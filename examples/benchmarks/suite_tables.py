@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from . import Rows
@@ -112,17 +113,24 @@ def _additions(results: list[Result]) -> Rows:
 
 def _searchers(models: list[list[Run]]) -> Rows:
     """Tell on how many models each searcher sets records, and what share of the time it takes."""
+    shares: dict[str, list[float]] = defaultdict(list)
+    with_record: Counter[str] = Counter()
+    for runs in models:
+        seconds: Counter[str] = Counter()
+        records: Counter[str] = Counter()
+        for run in runs:
+            for name, tally in run.searchers.items():
+                kind = name.split()[0]  # a second searcher of one kind has a number
+                seconds[kind] += tally["seconds"]
+                records[kind] += tally["records"]
+        for kind in seconds:
+            shares[kind].append(seconds[kind] / sum(run.seconds for run in runs))
+            with_record[kind] += records[kind] > 0
     rows = []
-    for name in sorted({name for runs in models for run in runs for name in run.searchers}):
-        met = [runs for runs in models if any(name in run.searchers for run in runs)]
-        tallies = [[run.searchers[name] for run in runs if name in run.searchers] for runs in met]
-        shares = [
-            sum(tally["seconds"] for tally in own) / sum(run.seconds for run in runs)
-            for own, runs in zip(tallies, met, strict=True)
-        ]
-        row = {"Searcher": f"`{name}`", "Models": len(met)}
-        row["With a record"] = sum(any(tally["records"] for tally in own) for own in tallies)
-        rows.append(row | {"Mean share of the time": f"{statistics.fmean(shares):.0%}"})
+    for kind in sorted(shares):
+        row = {"Searcher": f"`{kind}`", "Models": len(shares[kind])}
+        row["With a record"] = with_record[kind]
+        rows.append(row | {"Mean share of the time": f"{statistics.fmean(shares[kind]):.0%}"})
     return rows
 
 
