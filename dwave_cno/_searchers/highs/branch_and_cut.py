@@ -50,7 +50,7 @@ class BranchAndCut(LastingMove):
     def step(self, seconds: float, pool: Pool) -> Report:
         report = super().step(seconds, pool)
         at_root = self._attempt == 0 and not (self._job and self._job.is_branching)
-        if self._job and self._provable:
+        if self._job and self._provable and self._claim == NO_PROOF:
             self._weigh_bound(self._job.bound)
         self._believed &= not self._bound.is_refuted(pool.record)
         proof = self._proof.joined(self._bound) if self._believed else self._proof
@@ -61,8 +61,14 @@ class BranchAndCut(LastingMove):
         options = _ATTEMPTS[self._attempt]
         if self._claim != NO_PROOF:
             checks = brief_checks(self._program)
-            options = options | NO_PRESOLVE
+            options = PRECISE | NO_PRESOLVE
         return start_job(self._linear, start, checks, random_seed=seed, **options)
+
+    def _adopt(self, k: int, state: np.ndarray, linear: LinearProgram, columns: np.ndarray) -> None:
+        """A second solve must not replace an optimum by one that only spends some tolerance."""
+        claim = self._claim
+        if claim == NO_PROOF or claim.is_refuted(self._program.score(linear.state(columns))):
+            super()._adopt(k, state, linear, columns)
 
     def _conclude(self, answer: Answer, state: np.ndarray) -> None:
         if self._claim == NO_PROOF:
