@@ -21,6 +21,7 @@ MOST_PRODUCTS = 1000  # that a linear model gets, beyond a few for each variable
 PRECISE: dict[str, Any] = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 # Presolve is where ill-scaled models most often go wrong.
 NO_PRESOLVE: dict[str, Any] = {"presolve": "off"}
+SECOND_SOLVE = PRECISE | NO_PRESOLVE  # which may refute what the first has claimed
 
 _LEAST_SECONDS = 0.02  # that any solve takes
 _WARM_HELPERS = 3  # one for each kind of searcher

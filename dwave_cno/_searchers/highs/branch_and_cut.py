@@ -13,7 +13,15 @@ from ..._portfolio.searcher import Report
 from ..._problems.forms import Exact, Form
 from ..._problems.program import Program
 from ..._problems.score import Score
-from .base import NO_PRESOLVE, PRECISE, brief_checks, can_be_made_linear, has_farkas_ray, start_job
+from .base import (
+    NO_PRESOLVE,
+    PRECISE,
+    SECOND_SOLVE,
+    brief_checks,
+    can_be_made_linear,
+    has_farkas_ray,
+    start_job,
+)
 from .jobs import Answer, Job, Status
 from .lasting import LastingMove
 from .linear import LinearProgram
@@ -61,7 +69,7 @@ class BranchAndCut(LastingMove):
         options = _ATTEMPTS[self._attempt]
         if self._claim != NO_PROOF:
             checks = brief_checks(self._program)
-            options = PRECISE | NO_PRESOLVE
+            options = SECOND_SOLVE
         return start_job(self._linear, start, checks, random_seed=seed, **options)
 
     def _adopt(self, k: int, state: np.ndarray, linear: LinearProgram, columns: np.ndarray) -> None:

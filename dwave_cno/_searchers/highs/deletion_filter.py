@@ -15,7 +15,7 @@ from ..._portfolio.context import Context
 from ..._problems.duality import implied_bounds
 from ..._problems.program import Program
 from .base import (
-    NO_PRESOLVE,
+    SECOND_SOLVE,
     brief_checks,
     can_be_made_linear,
     check_seconds,
@@ -83,7 +83,7 @@ class DeletionFilter:
         checks = brief_checks(program)
         if checks < 1:
             return True
-        values = self._solved(program, linear, checks, **NO_PRESOLVE).values
+        values = self._solved(program, linear, checks, **SECOND_SOLVE).values
         return values is None or not program.score(linear.state(values)).is_feasible
 
     def _solved(
