@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._call.clock import Clock
+from .._call.work import nominal_seconds
 from .._plan.mechanisms import Mechanism
 from .._plan.plan import Plan
 from .._problems.forms import Form, Problem
@@ -21,6 +22,8 @@ from .recovery.recipes import Recovery
 from .recovery.registers import Registers
 from .recovery.remainder import Remainder
 from .routes import find_route
+
+_STATING_PASSES = 12  # over recovered constraints, to find their slack and to presolve them
 
 
 class Structure(NamedTuple):
@@ -46,28 +49,31 @@ def find_structures(
         if 2 * len(gates) > model.size:
             return structures
     found = Recovery(model, None, plan, clock.half_spent).run()
-    return structures + _structures_of(model, found, None, plan)
+    return structures + _structures_of(model, found, None, plan, clock)
 
 
 def _from_groups(model: Model, groups: Sets, plan: Plan, clock: Clock) -> list[Structure]:
     found = Recovery(model, groups, plan, clock.halted).run()
-    structures = _structures_of(model, found, groups, plan)
+    structures = _structures_of(model, found, groups, plan, clock)
     # A wrong hint must not hide the real constraints.
     if groups and isinstance(found, Remainder) and not found.is_convincing():
-        structures += _structures_of(
-            model, Recovery(model, None, plan, clock.halted).run(), None, plan
-        )
+        unaided = Recovery(model, None, plan, clock.halted).run()
+        structures += _structures_of(model, unaided, None, plan, clock)
     return structures
 
 
 def _structures_of(
-    model: Model, found: Remainder | np.ndarray | None, given: Sets | None, plan: Plan
+    model: Model, found: Remainder | np.ndarray | None, given: Sets | None, plan: Plan, clock: Clock
 ) -> list[Structure]:
     if found is None:
         return []
     if isinstance(found, np.ndarray):
         return [_of_grid(model, found)]
-    registers = Registers(found.program())
+    program = found.program()
+    entries = program.size + len(program.terms.value) + len(program.objective.weights)
+    if not clock.has_time_for(nominal_seconds(scattered=_STATING_PASSES * entries)):
+        return []
+    registers = Registers(program)
     return _of_constraints(registers, found.noise(), given, plan) if registers.core.size else []
 
 

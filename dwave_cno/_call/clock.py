@@ -44,6 +44,10 @@ class Clock:
                 self.halt_reason = "time_limit"
         return self.halt_reason is not None
 
+    def has_time_for(self, seconds: float) -> bool:
+        """Whether to begin an optional step that cannot be cut short. Brief steps always run."""
+        return seconds <= max(_BRIEF_STEP, self.remaining())
+
     def require(self, seconds: float) -> None:
         """Give a set-up up, unless there is time for its next step. Brief steps always run."""
         if seconds > _BRIEF_STEP and self.halted(seconds):

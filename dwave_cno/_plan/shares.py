@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Flag, auto
 from typing import NamedTuple
 
+from .._call.budget import Budget
 from .._call.work import nominal_seconds
 
 
@@ -136,6 +137,7 @@ class Shares:
     alternatives: float = 0.5  # for further samples that must be far apart
 
     # Shares of the time that is left
+    setting_up: float = 0.5  # at most, for a searcher that need not be the first
     after_alternatives: float = 0.1  # for any samples that are still missing
     hopeless_mending: float = 0.1  # to lessen the violation, once nothing can be feasible
     conflict_solve: float = 0.1  # for each solve that shrinks a conflict
@@ -155,6 +157,9 @@ class Shares:
 
     def opens(self, searcher: str, traits: Trait) -> bool:
         return any(name == searcher and wanted in traits for name, wanted in self.openers)
+
+    def can_set_up(self, setup_seconds: float, budget: Budget) -> bool:
+        return not budget.is_timed or setup_seconds <= self.setting_up * budget.left()
 
     def poll_seconds(self, variables: int, judging_seconds: float) -> float:
         return max(self.poll_seconds_per_variable * variables, self.poll_states * judging_seconds)

@@ -70,6 +70,7 @@ class Crew:
         setup_seconds = 0.0
         if searcher not in self._prepared:
             try:
+                self._clock.require(searcher.costs.setup_seconds)
                 searcher.prepare()
             except OutOfTime:
                 return Ended(turn, None, self._clock.elapsed() - began, 0.0)

@@ -55,7 +55,8 @@ class Selector:
         self._in_rounds = in_rounds
         self._allows_streaks = plan.runs(Mechanism.STREAK) and not in_rounds
         self._accounts = {member.searcher: self._new_account(member) for member in members}
-        self._accounts[members[0].searcher].opens = True
+        self._first = members[0].searcher
+        self._accounts[self._first].opens = True
         self._phase = Trait.ANY
         self._records: deque[_Record] = deque(maxlen=plan.shares.recent_records)
         self._largest_gain = 1.0  # that counts in full
@@ -199,7 +200,7 @@ class Selector:
 
     def _affordable(self, shares: dict[Searcher, float]) -> dict[Searcher, float]:
         """Leave out those that cannot pay for a turn before the end, or profit from a set-up."""
-        started = [s for s in shares if self._accounts[s].turns or self._accounts[s].opens]
+        started = [s for s in shares if self._accounts[s].turns or self._opens(s)]
         sure = max(started or shares, key=shares.__getitem__)
         kept = {}
         for searcher, share in shares.items():
@@ -226,9 +227,16 @@ class Selector:
         account = self._accounts[searcher]
         if self._in_rounds and isinstance(searcher, NetworkSearcher):
             return True
-        if account.turns:
+        if account.turns or not self._can_set_up(searcher):
             return False
         return account.opens or self._numbers.opens(searcher.name, account.traits | self._phase)
+
+    def _opens(self, searcher: Searcher) -> bool:
+        return self._accounts[searcher].opens and self._can_set_up(searcher)
+
+    def _can_set_up(self, searcher: Searcher) -> bool:
+        setup_seconds = searcher.costs.setup_seconds
+        return searcher is self._first or self._numbers.can_set_up(setup_seconds, self._budget)
 
     def _is_due(self, searcher: Searcher) -> bool:
         """In rounds, the other searchers follow the networks if they have saved up for a turn."""

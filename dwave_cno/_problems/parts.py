@@ -51,8 +51,12 @@ def spans(starts: np.ndarray, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return places, np.arange(len(places)) + offsets[places]
 
 
-def _places(free: np.ndarray, variables: np.ndarray) -> np.ndarray:
+def _places(free: np.ndarray, variables: np.ndarray, size: int) -> np.ndarray:
     """Return each variable's place among the free ones, or -1."""
+    if len(variables) > size:  # then a table of the whole costs no more than the part
+        table = np.full(size, -1)
+        table[free] = np.arange(len(free))
+        return table[variables]
     places = np.searchsorted(free, variables)
     return np.where(np.append(free, -1)[places] == variables, places, -1)
 
@@ -64,8 +68,8 @@ def _with_products(
     constraint, left, right, value = program.products
     if not len(constraint):
         return terms, program.products
-    lefts = _places(free, left)
-    rights = _places(free, right)
+    lefts = _places(free, left, program.size)
+    rights = _places(free, right, program.size)
     parts = [terms]
     for own, other, factor in ((lefts, rights, right), (rights, lefts, left)):
         linear = Terms(constraint, own, value * state[factor])
@@ -78,7 +82,7 @@ def _objective(model: Model, free: np.ndarray, state: np.ndarray) -> Model:
     own, entries = spans(model.indptr, free)
     neighbours = model.indices[entries]
     weights = model.weights[entries]
-    places = _places(free, neighbours)
+    places = _places(free, neighbours, model.size)
     held = places < 0
     pulls = np.bincount(own[held], weights[held] * state[neighbours[held]], len(free))
     starts = np.append(0, np.cumsum(np.bincount(own[~held], minlength=len(free))))

@@ -163,10 +163,18 @@ class Lineup:
         return PolledSwarm(population, form, judging, seconds)
 
     def _precedence(self, searcher: Searcher) -> int:
-        """A dive gives the others their start. The networks follow, form by form."""
+        """A dive gives the others their start. The networks follow, form by form.
+
+        Among the networks, those go first that there is time to set up.
+        """
         if isinstance(searcher, RelaxationDive) and self._plan.dives_first:
             return 0
-        return 1 if isinstance(searcher, NetworkSearcher) else 2
+        if not isinstance(searcher, NetworkSearcher):
+            return 3
+        affordable = self._plan.shares.can_set_up(
+            searcher.costs.setup_seconds, self._runtime.budget
+        )
+        return 1 if affordable else 2
 
     def _context(self) -> Context:
         return Context(self._runtime, self._plan)

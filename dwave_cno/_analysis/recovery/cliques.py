@@ -64,7 +64,7 @@ def proposals(model: Model, neurons: np.ndarray, hurried: Callable[[], bool]) ->
             count, visit, patience = _peel(*peeling, count, visit, patience)
         sets = Sets(found[: bounds[count]].copy(), np.diff(bounds[: count + 1]))
         peeled = Cliques(sets, strengths[:count].copy(), band.weights)
-        covers = len(np.unique(sets.members)) >= _SMALLEST_COVERAGE * len(neurons)
+        covers = np.count_nonzero(np.bincount(sets.members)) >= _SMALLEST_COVERAGE * len(neurons)
         if covers and (model.size > _FEW_NEURONS or _repeats_strengths(peeled)):
             yield peeled
 

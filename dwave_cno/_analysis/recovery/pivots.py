@@ -5,6 +5,7 @@ that number. So does any triangle with two other members, unless another term al
 """
 
 import itertools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from .twins import twin_ratio
 
 _PATIENCE = 48  # pivots that may fail in succession
 _SAMPLED_PAIRS = 16
+_BETWEEN_HALTS = 256  # constraints
 _LONG_CONSTRAINT = 200  # a shorter one is searched for twins so quickly that no failure counts
 
 
@@ -37,7 +39,8 @@ class _Found(NamedTuple):
     used: np.ndarray  # which neurons are in those constraints
 
 
-def peel_pivot_constraints(remainder: Remainder, *rules: int) -> None:
+def peel_pivot_constraints(remainder: Remainder, halted: Callable[[], bool], *rules: int) -> None:
+    """A halt leaves the remainder as it was."""
     model = remainder.model
     room = min(len(model.weights), 64 * model.size) + model.size
     found = _Found(
@@ -65,6 +68,8 @@ def peel_pivot_constraints(remainder: Remainder, *rules: int) -> None:
     # Later constraints' pivots may be members of earlier constraints.
     linear, targets, tolerances = model.linear.copy(), np.zeros(count), np.zeros(count)
     for k, (start, end) in enumerate(itertools.pairwise(bounds.tolist())):
+        if k % _BETWEEN_HALTS == 0 and halted():
+            return
         members, constraint = sets.members[start:end], values[start:end]
         targets[k] = 0.5 - linear[members[0]] / (2 * prices[k])
         # On whole coefficients, rounding the target parts it from the pivot's own cost.

@@ -96,8 +96,9 @@ class Recovery:
 
     def _with_pivots(self, remainder: Remainder, *rules: int) -> Remainder:
         remainder = remainder.copy()
-        if not self._model.is_symmetric and self._plan.runs(Mechanism.PIVOTS):
-            peel_pivot_constraints(remainder, *rules)
+        wanted = not self._model.is_symmetric and self._plan.runs(Mechanism.PIVOTS)
+        if wanted and not self._halted():
+            peel_pivot_constraints(remainder, self._halted, *rules)
         return remainder
 
     def _with_overlaps(self, remainder: Remainder) -> Remainder | None:
@@ -106,15 +107,20 @@ class Recovery:
         remainder = remainder.copy()
         return remainder if peel_overlapping_constraints(remainder, self._halted) else None
 
+    def _wants_cliques(self, base: Remainder) -> bool:
+        if not self._plan.runs(Mechanism.CLIQUES) or self._halted():
+            return False
+        return not len(base) or base.leaves_penalties()
+
     def _with_cliques(self, base: Remainder) -> Remainder | np.ndarray:
         """Add the cliques that explain most. If they are a permutation's, return its grid."""
         model = base.model
         if self._groups is not None:
             proposals = iter([cliques.given_cliques(model, self._groups)])
-        elif (len(base) and not base.leaves_penalties()) or not self._plan.runs(Mechanism.CLIQUES):
-            return base
-        else:
+        elif self._wants_cliques(base):
             proposals = cliques.proposals(model, base.coupled(), self._halted)
+        else:
+            return base
         best = base
         for found in proposals:
             if self._halted():

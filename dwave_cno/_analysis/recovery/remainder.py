@@ -52,7 +52,8 @@ class Remainder:
         """Whether the constraints hold enough neurons, and explain their strongest couplings."""
         if not self._constraints:
             return False
-        members = np.unique(np.concatenate([sets.members for sets, _, _ in self._constraints]))
+        held = np.concatenate([sets.members for sets, _, _ in self._constraints])
+        members = np.flatnonzero(np.bincount(held))
         sample = members[:: 1 + len(members) // 64]
         before, after = self.original.strongest(sample), self.model.strongest(sample)
         return (

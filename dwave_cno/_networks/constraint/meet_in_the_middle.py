@@ -23,7 +23,8 @@ class MeetInTheMiddle:
         self._tight = limits.low == limits.high
         self._terms = program.terms.select(self._tight[program.terms.constraint])
         movable = program.integral & (program.lower < program.upper)
-        self._variables = np.unique(self._terms.variable[movable[self._terms.variable]])
+        held = np.bincount(self._terms.variable, minlength=program.size) > 0
+        self._variables = np.flatnonzero(held & movable)
         self.apply = (
             self._tight.sum() <= _MOST_CONSTRAINTS
             and not self._tight[program.products.constraint].any()

@@ -76,7 +76,7 @@ class DescentLayout(Layout):
         listed = np.flatnonzero(self.followers.owners[places.constraint] != places.variable)
         constraint = places.constraint[listed]
         variable = places.variable[listed]
-        rivals = np.isin(groups, groups[(costs > 0) & (groups >= 0)])
+        rivals = np.isin(groups, groups[(costs > 0) & (groups >= 0)], kind="table")
         costly = np.flatnonzero((costs > 0) | rivals)
         members = np.zeros(len(listed) + len(costly), MEMBER)
         members["variable"] = np.append(variable, costly)
