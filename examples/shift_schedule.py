@@ -41,7 +41,7 @@ for nurse in STAFF:
     for saturday in (5, 12):  # a soft rule: weekends are worked whole, or not at all
         cqm.add_constraint(off[saturday] - off[saturday + 1] == 0, weight=0.5)
 
-best = CNOCQMSampler().sample_cqm(cqm, time_limit=1).first
+best = CNOCQMSampler().sample_cqm(cqm, time_limit=5).first  # a proof ends it sooner
 rota = np.array(
     [
         [np.argmax([best.sample[nurse, day, duty] for duty in DUTIES]) for day in range(14)]

@@ -2,13 +2,16 @@
 
 import subprocess
 import sys
+import threading
 import time
+from unittest.mock import Mock
 
 import psutil
 import pytest
 from oracles import python, unix_only
 
 from dwave_cno._call import interpreter
+from dwave_cno._searchers.highs import helpers, jobs
 
 SOLVE = """
 import dimod, dwave_cno
@@ -67,6 +70,19 @@ def test_a_timed_call_tells_of_a_helper_that_is_still_starting(tmp_path):
     # On a slow machine, the first call may spend all its time on loading kernels.
     result = python("-c", path + 2 * SOLVE.replace("(cqm)", "(cqm, 2)"))
     assert result.stdout.endswith("\nfeasible\n") and "slow to start" in result.stderr
+
+
+@pytest.mark.parametrize("another_is_ready", [False, True])
+def test_a_slow_helper_is_no_news_while_another_works(monkeypatch, another_is_ready):
+    slow = Mock(ready=threading.Event(), age=10.0)
+    other = Mock(ready=threading.Event())
+    if another_is_ready:
+        other.ready.set()
+    monkeypatch.setattr(helpers, "_living", {slow, other})
+    monkeypatch.setattr(jobs, "borrow", lambda: slow)
+    monkeypatch.setattr(jobs, "_warn_once", warn := Mock())
+    jobs.Job({"unsent": True}).close()
+    assert warn.called != another_is_ready
 
 
 @pytest.mark.parametrize("executable", [None, "", "uwsgi"])

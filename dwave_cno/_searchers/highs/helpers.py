@@ -163,6 +163,10 @@ _living: set[Helper] = set()
 _idle: list[Helper] = []
 
 
+def any_is_ready() -> bool:
+    return any(helper.ready.is_set() for helper in _living.copy())
+
+
 def warm_up(count: int) -> None:
     """Start helpers now, so that they load while the networks run."""
     for _ in range(0 if Helper.failure else min(count, _MOST_IDLE) - len(_idle)):

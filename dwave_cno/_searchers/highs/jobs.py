@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._portfolio.context import TurnClock
-from .helpers import Helper, Message, borrow
+from .helpers import Helper, Message, any_is_ready, borrow
 
 LONGEST_SECONDS = 120.0  # of a wait that no time limit bounds
 _POLL_SECONDS = 0.004
@@ -103,7 +103,7 @@ class Job:
         if helper and self._unsent:
             if Helper.failure:
                 _warn_of_failure()
-            elif not helper.ready.is_set() and helper.age > _SLOW_START_SECONDS:
+            elif helper.age > _SLOW_START_SECONDS and not any_is_ready():
                 _warn_once("HiGHS's process is slow to start, so the networks search without it")
             helper.release()
 
