@@ -46,6 +46,5 @@ class Mechanism(StrEnum):
 
     # The selector's rules
     REWARD = "reward"
-    STREAK = "streak"
     LATE_SHARE = "late-share"
     SIDE_BY_SIDE = "side-by-side"

@@ -112,9 +112,6 @@ class Shares:
     mending_reward_weight: float = 0.45  # less violation says little of who will first have none
     fading: float = 1.5  # a gain falls as this power of the time that its finder has had
     large_gain: float = 0.01  # of the record. More, as from mending a penalty, counts no more.
-    streak_gain: float = 0.02  # of the record. A turn that gains more is repeated,
-    streak_rate: float = 15.0  # if the whole call would gain so many records at its rate,
-    streak_growth: float = 2.0  # and is then this many times as long
     trial_weight: float = 0.2  # of the heaviest, for a searcher that has had no turn
 
     # The length of a turn

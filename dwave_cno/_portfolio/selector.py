@@ -2,7 +2,7 @@
 
 Each searcher has a least share of the time, and the rest follows the rewards for recent records.
 Time is paid out by these shares, as credit. The next turn goes to the searcher that will be the
-first to have saved up for one. A turn that has cut the record sharply is repeated, for free.
+first to have saved up for one.
 """
 
 import math
@@ -41,8 +41,6 @@ class _Account:
     turns: int = 0
     spent: float = 0.0  # seconds of search, without the set-up
     credit: float = 0.0  # in seconds of one core
-    last_turn: float = 0.0  # seconds
-    on_streak: bool = False
 
 
 class Selector:
@@ -53,7 +51,6 @@ class Selector:
         self._numbers = plan.shares
         self._budget = budget
         self._in_rounds = in_rounds
-        self._allows_streaks = plan.runs(Mechanism.STREAK) and not in_rounds
         self._accounts = {member.searcher: self._new_account(member) for member in members}
         self._first = members[0].searcher
         self._accounts[self._first].opens = True
@@ -91,10 +88,8 @@ class Selector:
         if not account.turns:  # a far lower weight need not repay the trial
             self._pay_out()
             account.credit = 0.0
-        elif not account.on_streak:
+        else:
             account.credit -= seconds * cores
-        account.last_turn = seconds
-        account.on_streak = False
         account.turns += 1
         account.done = report.done
         if not report.late:
@@ -111,18 +106,11 @@ class Selector:
             gain = (before.violation or before.energy) - level
         if gain <= 0:
             return
-        if self._allows_streaks and record.is_feasible and gain < math.inf:
-            self._accounts[searcher].on_streak = self._is_sharp(searcher, gain, abs(level))
         self._records.append(_Record(searcher, gain, self._accounts[searcher].spent))
         gains = [record.gain for record in self._records if record.gain < math.inf] or [1.0]
         large = self._numbers.large_gain * abs(level)
         self._largest_gain = min(max(large, min(gains)), max(gains))
         self._whole_reward = max(self._largest_gain, *map(self._recent_gain, self._accounts))
-
-    def _is_sharp(self, searcher: Searcher, gain: float, level: float) -> bool:
-        """A longer turn must gain more, so that streaks cannot take much of a call."""
-        part = self._accounts[searcher].last_turn / (self._budget.spent() + self._budget.left())
-        return gain > level * max(self._numbers.streak_gain, self._numbers.streak_rate * part)
 
     def ends_iteration(self) -> bool:
         """Return whether every searcher that is due has had its turn. If so, begin the next."""
@@ -210,8 +198,7 @@ class Selector:
                 needed = 2 * (searcher.costs.setup_seconds + needed)
                 needed += min(self._numbers.payback, self._budget.limit_or(0.0))
             means = self._savings(searcher) + share * self.cores * self._budget.left()
-            exempt = searcher is sure or account.on_streak or self._is_obliged(searcher)
-            if exempt or means >= needed:
+            if searcher is sure or self._is_obliged(searcher) or means >= needed:
                 kept[searcher] = share
         return self._within_cores(kept)
 
@@ -264,9 +251,6 @@ class Selector:
         means = self._savings(searcher) / cores + share * left
         if means > self._numbers.nearly_all * left or share >= 1 - 1e-9:
             means = left
-        if account.on_streak:
-            longest = self._numbers.streak_growth * account.last_turn
-            return max(min(wish, longest, left), self._numbers.shortest_turn)
         if self._is_obliged(searcher):
             return max(min(wish, means), self._numbers.shortest_turn)
         if self._in_rounds:
@@ -288,6 +272,4 @@ class Selector:
             return 0, 0.0
         if self._is_due(wish.searcher):
             return (1 if self._is_obliged(wish.searcher) else 2), 0.0
-        if self._accounts[wish.searcher].on_streak:
-            return 2, 0.0
         return 3, self._wait(wish)

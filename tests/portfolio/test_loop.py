@@ -57,20 +57,6 @@ def test_a_least_share_holds_against_a_rival_that_keeps_gaining():
     assert sum(idle.turns) == pytest.approx(1.2, rel=0.05)
 
 
-@pytest.mark.needs("streak")
-def test_sharp_gains_are_followed_at_once_despite_a_rivals_least_share():
-    sharp = Scripted("sharp", lambda now: 5000.0 * (now < 0.03), weight=0.001)
-    run(sharp, Scripted("reserved", least=0.95), energy=200.0, time_limit=1)
-    assert sum(ended < 0.031 for _, ended, _ in sharp.spans) > 10
-
-
-def test_gains_that_are_slow_for_their_time_make_no_streak():
-    slow = Scripted("slow", lambda now: 1.0, weight=0.001, growth=1.0)
-    reserved = Scripted("reserved", least=0.9)
-    run(slow, reserved, energy=1.5, time_limit=1)
-    assert sum(reserved.turns) > 0.85
-
-
 @pytest.mark.needs("late-share")
 def test_a_late_share_holds_until_the_gains_have_come_and_no_longer():
     late = Scripted("late", weight=0.01, lines={Trait.LATE: (0.01, 0.4)}, late=2.0)
