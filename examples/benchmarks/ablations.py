@@ -13,7 +13,7 @@ _SERVED = {
     "solo": "dense glass 1000",
     "sums": "add20",
     "tabu": "gka5f",
-    "reduction": "power_law_wide(5000)",
+    "reduction": "G70",
     "minimum-cut": "random_field(30, 3D)",
     "cliques": "kra30a",
     "pivots": "p0548 as a BQM",
@@ -21,21 +21,22 @@ _SERVED = {
     "low-rank": "dense_equalities",
     "gates": "labs030",
     "eax": "fl1577",
-    "descent": "p_centre(80)",
+    "descent": "frb45-21-3",
     "ejection-chains": "d20200",
     "shoulders": "d20200",
-    "followers": "index_tracking(100)",
+    "followers": "batch_plan(15)",
     "pressing": "facility",
-    "relaxation": "roster",
+    "relaxation": "long_horizon",
     "blocks": "production",
     "meet-in-the-middle": "ms_04_050_001",
     "fix-and-propagate": "routing_fleet(35)",
     "critical-path": "job_shop(20)",
-    "lns": "unit_commitment(20)",
-    "diving": "index_tracking(100)",
+    "lns": "mkc",
+    "diving": "index_tracking(100), seed 3",
     "branch-and-cut": "blend2",
+    "reward": "long_horizon",
 }
-_BRIEF = {"tabu": 0.05}  # seconds. With more, its model is solved either way.
+_BRIEF = {"tabu": 0.05, "solo": 0.05}  # seconds. With more, the model is solved either way.
 
 
 def mechanisms(bench: Bench) -> Rows:
