@@ -42,11 +42,11 @@ class Dives:
         """Return the solution at the end of one more dive, if that is the best."""
         lower, upper = self._first_bounds()
         self._solver.changeColsBounds(len(lower), self._columns, lower, upper)
-        solved = self._solve()
+        status = self._solve()
         noise = _NOISE * (self._count > 0)
         self._count = self._count + 1
         for _ in range(_LONGEST_DIVE * (self._count if self._best is None else 1)):
-            if not solved or self._solver.getObjectiveValue() >= self._cutoff:
+            if status != "kOptimal" or self._solver.getObjectiveValue() >= self._cutoff:
                 break
             values = np.array(self._solver.getSolution().col_value)
             floors = np.floor(values[self._columns] + _WHOLE)
@@ -59,7 +59,8 @@ class Dives:
             for bounds in (up, down):
                 lower[i], upper[i] = bounds
                 self._solver.changeColBounds(self._columns[i], *bounds)
-                if solved := self._solve():
+                status = self._solve()
+                if status in ("kOptimal", "kObjectiveBound"):
                     break
         return None
 
@@ -74,7 +75,9 @@ class Dives:
             upper[raised[:1]] = self._best[raised[:1]] - 1
         return lower, upper
 
-    def _solve(self) -> bool:
+    def _solve(self) -> str:
+        """Return HiGHS's status. The dual simplex method gives up once it passes the cutoff."""
         self.solves_left -= 1
+        self._solver.setOptionValue("objective_bound", self._cutoff)
         self._solver.run()
-        return bool(self._solver.getModelStatus().name == "kOptimal")
+        return str(self._solver.getModelStatus().name)
