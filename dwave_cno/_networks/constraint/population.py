@@ -58,7 +58,9 @@ class ConstraintPopulation(ScalarPopulation):
         self.extra_sweeps, self.shortest_sweeps = extra, 10 * extra
         self.setup_seconds = 2 * extra * seconds
         self.natural_sweeps = _P.natural_sweeps * (40 + program.size)
-        self.wanted_sweeps = max(_P.sweeps_per_variable * program.size, 20 * extra)
+        # Couplings make deep valleys, which more networks find sooner than longer anneals do.
+        wanted = _P.sweeps_per_variable * program.size / (1 + degree)
+        self.wanted_sweeps = max(wanted, 20 * extra)
 
     def encode(self, state: np.ndarray) -> np.ndarray:
         return self._program.with_winners(state)
